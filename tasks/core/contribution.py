@@ -31,15 +31,18 @@ class RateImpact:
     policyholders_affected: Formula | None = None
     maximum_change: Formula | None = None
     minimum_change: Formula | None = None
+    range_by: str = ""
+    """What the maximum and minimum are averages of, such as a class, if not one policy's."""
     last_revision: LastRevision | None = None
 
     @classmethod
-    def of_classes(cls, changes: Iterable[Cell]) -> Self | None:
+    def of_classes(cls, changes: Iterable[Cell], noun: str = "class") -> Self | None:
         """The impact as the range of the classes' changes, where no policy is rerated."""
         if not (cells := list(changes)):
             return None
-        basis = "The maximum and minimum are those of a class, since no policy is rerated."
-        return cls(basis=basis, maximum_change=larger(*cells), minimum_change=smaller(*cells))
+        basis = f"The maximum and minimum are those of a {noun}, since no policy is rerated."
+        most, least = larger(*cells), smaller(*cells)
+        return cls(basis=basis, maximum_change=most, minimum_change=least, range_by=noun)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -4,7 +4,7 @@ from ratefiling.demo.synthetic.carriers import LAST_REPORT_OF_LEAVER, leaver
 from ratefiling.demo.synthetic.catastrophes import catastrophe_text
 from ratefiling.demo.synthetic.claims import CATASTROPHE_DATE, CATASTROPHE_NUMBER
 from ratefiling.demo.synthetic.classes import CLAIM_LIMIT
-from ratefiling.demo.synthetic.laws import IN_FORCE_LAW_DATE, HigherMaximum
+from ratefiling.demo.synthetic.laws import IN_FORCE_LAW_DATE, NEW_LAW_DATE, HigherMaximum
 from ratefiling.demo.synthetic.truth import effective_date
 from ratefiling.demo.synthetic.world import FEATURED_STATES, SyntheticState
 from schemas.states import STATES
@@ -81,6 +81,7 @@ _DESCRIPTIONS = f"""\
 adjustment_expense = "A synthetic expense call, for all carriers in the state"
 [benefits.descriptions]
 {IN_FORCE_LAW_DATE} = "A synthetic law that raised indemnity and medical benefits."
+{NEW_LAW_DATE} = "A synthetic fee schedule that lowers medical benefits."
 [large_losses.descriptions]
 {CATASTROPHE_NUMBER} = "A synthetic event of {CATASTROPHE_DATE}"
 """

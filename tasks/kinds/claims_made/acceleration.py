@@ -160,7 +160,9 @@ def _develop(papers: Workpapers, claims: pd.DataFrame, years: range) -> Pattern 
         "there is no {interval} link ratio, since it starts from zero. Add [select.{selection}] "
         "with a value and a reason."
     )
-    triangle = Triangle("assertions", title, ages, rows, links, Unit.COUNT, no_ratio)
+    triangle = Triangle(
+        "assertions", title, ages, rows, links, Unit.COUNT, no_ratio, prints_amounts=True
+    )
     pattern = Pattern(papers, triangle, Averaging(latest="all"))
     pattern.close(Input.assumed(1, "No claim has been asserted later"))
     return pattern

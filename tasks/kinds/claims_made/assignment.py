@@ -95,6 +95,10 @@ def _by_hybrid(papers: Workpapers, exposure: Line, claims: Line, rbna: Line) -> 
     """The totals of the grids, which are too wide to print."""
     title = "Exposure and expected claims by hybrid year"
     sheet = by_year(papers, "assignment.hybrid", title, [*years_of(claims), TOTAL])
+    sheet.notes.append(
+        "A hybrid year takes each occurrence year's exposure and claims, times the share that "
+        "attaches in that year of its age."
+    )
     for name, label, line in (
         ("exposure", "Assigned exposure", exposure),
         ("claims", "Expected claims", claims),

@@ -15,7 +15,6 @@ from tasks.kinds.claims_made.pages import claims_made_pages
 from tasks.kinds.claims_made.pattern import HybridPattern
 from tasks.kinds.claims_made.uncertainty import trend_study
 from tasks.methods.development.diagnostics.exhibit import diagnostics_exhibits
-from tasks.methods.trend.study_exhibit import study_blocks
 
 
 def rates_contribution(spec: ClaimsMadeSpec, pricing: Pricing) -> Contribution:
@@ -24,9 +23,7 @@ def rates_contribution(spec: ClaimsMadeSpec, pricing: Pricing) -> Contribution:
     blocks += [current.average.line.sheet] if current else []
     blocks += [weighting.complement.line.sheet] if weighting else []
     pure_premium: list[Block] = [*pricing.pure_premium.sheets]
-    if pricing.pure_premium.trend.fitted:
-        study = trend_study(pricing)
-        pure_premium += study_blocks(study, study.fit(), None)[:1]
+    pure_premium += [_trend_chart(pricing)] if pricing.pure_premium.trend.fitted else []
     sentence = quoting(
         "The proposed mature base rate is ${} at a limit of {} a claim, with an expense constant "
         "of ${}.",
@@ -54,6 +51,20 @@ def rates_contribution(spec: ClaimsMadeSpec, pricing: Pricing) -> Contribution:
         summary={"rates": figures},
         attachments=claims_made_pages(spec, pricing),
     )
+
+
+def _trend_chart(pricing: Pricing) -> Chart:
+    """The fit, and from its end the selected trend, which is the one that the rate rests on."""
+    study, selected = trend_study(pricing), pricing.pure_premium.trend.selected
+    fit, years = study.fit(), [period.number for period in study.history().periods]
+    ends = [years[-1], years[-1] + study.reach]
+    path = [fit.path[0], fit.path[0] * (1 + selected.value) ** study.reach]
+    series = [
+        Series("Actual", [p.number for p in study.values], [*study.values.values()], "points"),
+        Series("Exponential fit", years, fit.fitted.tolist()),
+        Series(f"Selected trend, {selected.text}", ends, path),
+    ]
+    return Chart(study.title, "Hybrid year", study.title, Unit.DOLLARS, series)
 
 
 def answers_contribution(counts: Counts, answers: ReserveAndFunding) -> Contribution:

@@ -140,8 +140,9 @@ def _by_assertion_year(
         f"Reported losses at {limits.label}, by hybrid year and year of assertion",
         years,
         key_label="Hybrid year",
-        printed=False,
+        printed=bool(limits.cap),  # the rate rests on basic limits
     )
+    sheet.notes.append("Each amount takes the factor to ultimate at its year of assertion's age.")
     parts: dict[int, list[tuple[Cell, Cell]]] = {year: [] for year in years}
     for asserted, own in _by_year_asserted(claims).items():
         line = sheet.line(f"in_{asserted}", f"Asserted in {asserted}", Unit.DOLLARS)

@@ -29,11 +29,9 @@ _METHODS = {
     frequency.TOPIC: "Asserted claims, paid or not, are divided by the exposure that should have "
     "been asserted by now. That frequency gives each occurrence year's expected claims.",
     development.TOPIC: "Reported indemnity and defense are developed by year of assertion, which "
-    "adds no new claims. Claims not yet asserted are costed at their hybrid year's average "
-    "severity. The basic limit caps each claim's indemnity, and no aggregate limit is applied.",
-    "Trend": "Exponential trends are fitted by hybrid year to the pure premium and the severities. "
-    "The pure premium is trended from the middle of each hybrid year to the average date on which "
-    "claims will attach under the proposed rates.",
+    "adds no new claims. Claims not yet asserted are costed at the selected severity, trended "
+    "back to their hybrid year. The basic limit caps each claim's indemnity, and no aggregate "
+    "limit is applied.",
     factors.TOPIC: "A step factor is the share of an occurrence year that has attached. A tail "
     "factor adds up the shares not attached, with severity trend and the interest that its "
     "exhibit shows. Tail premium is not part of the overall change.",
@@ -41,9 +39,15 @@ _METHODS = {
     "expense and profit, to give the base rate. Fixed expense is charged as an expense constant. "
     "The change is that of the average premium of the insureds in force.",
 }
+_TREND = (
+    "Exponential trends are fitted by hybrid year to the pure premium and the severities. The pure "
+    "premium is trended at {} a year, from the middle of each hybrid year to the average date on "
+    "which claims will attach under the proposed rates."
+)
 _WEIGHTING = (
     "Credibility is indicated by the square root of the asserted claims over the standard for full "
-    "credibility, and is 1 at most. The experience's weight is {}, and the complement has the rest."
+    "credibility, and is 1 at most. The experience's weight is {}, and the complement, the {} "
+    "of ${}, has the rest."
 )
 
 
@@ -64,6 +68,9 @@ def opening(spec: ClaimsMadeSpec, rates: indication.Rates) -> Contribution:
 
 
 def describe_methods(pricing: indication.Pricing) -> Mapping[str, str]:
-    if pricing.weighting is None:
-        return _METHODS
-    return _METHODS | {"Credibility": quoting(_WEIGHTING, pricing.weighting.credibility)}
+    methods = _METHODS | {"Trend": quoting(_TREND, pricing.pure_premium.trend.selected)}
+    if weighting := pricing.weighting:
+        noun = "trended present premium" if weighting.of_indication else "group's pure premium"
+        text = quoting(_WEIGHTING, weighting.credibility, noun, weighting.complement)
+        methods["Credibility"] = text
+    return {**methods, **pricing.indication.expenses.contribution.methods}

@@ -88,7 +88,10 @@ def asserted_line(papers: Workpapers, shares: Sequence[Content]) -> Line:
         key_label="Year",
         lines_across=True,
     )
-    sheet.notes.append("Year 1 is the year of occurrence.")
+    sheet.notes.append(
+        "Year 1 is the year of occurrence. The share asserted by a year's end is the lag's "
+        "cumulative chance by then, averaged over the dates of occurrence."
+    )
     by_year = dict(enumerate(shares, 1))
     label = "Asserted by the year's end"
     return sheet.line("asserted", label, Unit.FACTOR, by_year, decimals=SHARE_DECIMALS)

@@ -92,7 +92,7 @@ def _in_turn(papers: Workpapers, insureds: pd.DataFrame, last: int) -> list[Line
     years = insureds["claims_made_year"].clip(upper=last)
     sheet = papers.sheet(
         "relativities.insureds",
-        "Insureds in force, with each factor applied in turn",
+        "Insureds in force, times their rating factors cumulatively",
         [*sorted(set(years)), TOTAL],
         key_label=_YEAR,
         lines_across=True,

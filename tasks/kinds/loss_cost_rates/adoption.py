@@ -108,7 +108,7 @@ def _first_adoption(papers: Workpapers, rows: pd.DataFrame, year: int) -> Adopti
         )
     base = "The change is measured from its own current rates."
     if weighted.current is None:
-        base = "No current rates are loaded, so an average rate is shown in place of a change."
+        base = "It has no current rates, so an average rate is shown in place of a change."
     papers.disclose(_TOPIC, f"The carrier adopts loss costs for the first time. {base}")
     return Adoption(weighted, classes, [weighted.adopted.line.sheet])
 

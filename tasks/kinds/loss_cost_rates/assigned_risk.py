@@ -80,7 +80,7 @@ def disclose_assigned_risk(
     spec, papers = context.spec, context.papers
     papers.disclose(
         _TOPIC,
-        f"The loss costs are those of the filing {spec.based_on}, recalculated here. They rest on "
+        "The loss costs are those of the state's voluntary filing, worked again here. They rest on "
         "all the state's business; the assigned risk market's own experience enters only through "
         "the differential, which is given.",
     )
@@ -103,7 +103,5 @@ def disclose_assigned_risk(
             f" Premium is on-levelled with a differential of {on_level:g}, and the multiplier has "
             f"{proposed:g}."
         )
-    papers.disclose(
-        _TOPIC,
-        f"{text} No credit is taken for assigned risk surcharges, unless a loading shows one.",
-    )
+    beyond = " beyond the loadings shown" if spec.multiplier.loadings else ""
+    papers.disclose(_TOPIC, f"{text} No credit is taken for assigned risk surcharges{beyond}.")

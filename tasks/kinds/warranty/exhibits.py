@@ -33,23 +33,24 @@ def describe_filing(
     context: Context[WarrantySpec], book: WarrantyBook, indication: WarrantyIndication
 ) -> list[Contribution]:
     """The filing's exhibits and sentences, in the order in which they are printed."""
-    spec = context.spec
+    spec, analysis = context.spec, indication.analysis
+    rates = plan_rates(context.papers, analysis, indication.rate.selected)
+    changes = [cell for cell in rates.lines["change"] if cell.key != TOTAL]
     return [
         indication.change.sentence(spec, "extended warranty rates", "contracts"),
-        _rates(context, indication),
-        _reserves(indication.analysis, indication.loss_cost),
-        Contribution(methods=describe_methods(spec), impact=_impact(book, indication)),
+        _rates(context, indication, rates),
+        _reserves(analysis, indication.loss_cost),
+        Contribution(methods=describe_methods(spec, analysis), impact=_impact(book, indication)),
+        Contribution(impact=RateImpact.of_classes(changes, "plan")),
         *indication.support,
-        Contribution(
-            sentences=[f"No range is given on the indication: {_NO_RANGE}."],
-            summary={"range": {"low": None, "high": None, "why": _NO_RANGE}},
-        ),
+        Contribution(summary={"range": {"low": None, "high": None, "why": _NO_RANGE}}),
     ]
 
 
-def _rates(context: Context[WarrantySpec], indication: WarrantyIndication) -> Contribution:
+def _rates(
+    context: Context[WarrantySpec], indication: WarrantyIndication, rates: Worksheet
+) -> Contribution:
     analysis, rate = indication.analysis, indication.rate.selected
-    rates = plan_rates(context.papers, analysis, rate)
     title, subtitle = "Proposed extended warranty rates", filing_subtitle(context.spec)
     return Contribution(
         sentences=[

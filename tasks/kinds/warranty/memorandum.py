@@ -1,10 +1,12 @@
 """How the steps work, for the actuarial memorandum."""
 
+from schemas.sentence import quoting
 from schemas.spec.warranty import Driving, WarrantySpec
 from schemas.wording import listed
+from tasks.kinds.warranty.analysis import Analysis
 
 
-def describe_methods(spec: WarrantySpec) -> dict[str, str]:
+def describe_methods(spec: WarrantySpec, analysis: Analysis) -> dict[str, str]:
     """The methods in words, by the topics under which the steps disclose their assumptions."""
     cost_per_mile = (
         "The indicated base cost per mile is the one at which the miles to date give "
@@ -15,6 +17,8 @@ def describe_methods(spec: WarrantySpec) -> dict[str, str]:
             f" It varies by {variables}; the indicated relativities come from a "
             "quasi-Poisson model of each contract's losses."
         )
+    factors, text = analysis.factors, "The annual trends used are {} and {}."
+    trends = quoting(text, factors.repair_cost, factors.ageing)
     return {
         "Contracts": "The exposure is miles driven, after Kerper and Bowron (2007). Each "
         "contract's miles are split among the basic, the power train and no manufacturer's "
@@ -22,7 +26,7 @@ def describe_methods(spec: WarrantySpec) -> dict[str, str]:
         "Driving habits": _driving(spec.driving),
         "Coverage and trend": "Miles are weighted by a factor for the manufacturer's warranty then "
         "in force, by the trend in repair costs and by the vehicle's ageing. These are "
-        "indicated by one log-linear model of the cost per mile.",
+        "indicated by one log-linear model of the cost per mile. " + trends,
         "Cost per mile": cost_per_mile,
         "Cancellations": "Contracts are cancelled at one annual rate in their first year, and at "
         "another afterward. A driver whose miles have run out does not cancel, so the miles of the "

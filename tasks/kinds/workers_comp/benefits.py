@@ -85,7 +85,7 @@ def on_level_benefits(
             on_level[basis] = indexed.factors
     else:
         papers.disclose(
-            _TOPIC, "No past benefit changes are loaded, so losses stay at their own benefit level."
+            _TOPIC, "The data has no past benefit changes, so losses stay at their own level."
         )
 
     blocks += pricing

@@ -153,7 +153,7 @@ def _by_peril(
     for peril in perils:
         events = peril.events()
         above, cells = events.above(basis.threshold.value), [basis.threshold]
-        text = "Rate x loss, summed over the peril's events"
+        text = "Rate × loss, summed over the peril's events"
         every[peril.name] = Input.method(events.expected_loss, text, peril.rows)
         large[peril.name] = Input.method(above.expected_loss, text, peril.rows, cells=cells)
         text = "Rates, summed over those events"

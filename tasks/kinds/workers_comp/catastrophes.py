@@ -199,6 +199,6 @@ def _disclose_treatment(context: LossCostContext, charges: Collection[str]) -> N
         ]:
             papers.disclose(
                 _TREATMENT,
-                f"Removed by name, though not above the threshold in the loaded states: "
+                f"Removed by name, though not above the threshold in the states reported: "
                 f"{listed(small)}. The charges do not provide for events that small.",
             )

@@ -63,7 +63,7 @@ def _adjustment_expense_ratios(context: LossCostContext) -> Line | None:
     spec, rows = context.spec, context.data[ADJUSTMENT_EXPENSE]
     rows = rows[rows["year"] <= spec.valuation.year]
     if rows.empty or spec.expenses.current_lae == 0:
-        why = "no data on it is loaded" if rows.empty else "current loss costs hold none"
+        why = "there is no data on it" if rows.empty else "current loss costs hold none"
         context.papers.disclose(
             _TOPIC, f"No change in loss adjustment expense is indicated: {why}."
         )

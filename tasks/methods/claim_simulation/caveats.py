@@ -12,6 +12,8 @@ from tasks.methods.claim_simulation.cover import Cover
 from tasks.methods.claim_simulation.lags import end_of
 from tasks.methods.claim_simulation.loss_run import LossRun
 
+Caveat = str | tuple[str, str]  # the second of a pair is advice, for the filer alone
+
 _FEWEST_BEYOND = 10
 _MOSTLY_PAID = 2 / 3  # defense that is paid evenly over a claim's life is about half paid
 _PAID_TO_DATE = {
@@ -25,7 +27,7 @@ _PAID_TO_DATE = {
 
 def caveats(
     section: Simulation, run: LossRun, costs: ClaimCosts, cover: Cover | None, *, own_counts: bool
-) -> Iterator[str]:
+) -> Iterator[Caveat]:
     yield (
         "A simulated claim's outcome and size do not depend on its lags or its case reserve. If "
         "large claims close late, severities fitted to closed claims are too low."
@@ -41,17 +43,17 @@ def caveats(
     if cover:
         yield from _on_cover(run, cover)
     elif run.claims["claim_limit"].notna().any():
-        yield "No simulation.terms are given, so no limit applies to a simulated claim."
+        yield "No terms of cover are given, so no limit applies to a simulated claim."
     if costs.trend.depends_on_lags:
         yield f"Trend stops {HORIZON_YEARS} years after the valuation."
     if thin := [p for p in section.percentiles if min(p, 1 - p) * section.trials < _FEWEST_BEYOND]:
         yield (
             f"Fewer than {_FEWEST_BEYOND} trials lie beyond "
-            f"{listed(f'{100 * p:g}%' for p in thin)}. Raise simulation.trials to rely on that."
+            f"{listed(f'{100 * p:g}%' for p in thin)}. It takes more trials to rely on that."
         )
 
 
-def _on_payments(section: Simulation, run: LossRun, costs: ClaimCosts) -> Iterator[str]:
+def _on_payments(section: Simulation, run: LossRun, costs: ClaimCosts) -> Iterator[Caveat]:
     treatment, rows = section.paid_to_date, run.open
     indemnity, defense = rows["paid_indemnity"].sum(), rows["paid_defense"].sum()
     if defense or (indemnity and treatment != "offset"):
@@ -67,8 +69,8 @@ def _on_payments(section: Simulation, run: LossRun, costs: ClaimCosts) -> Iterat
         yield (
             f"The open claims have already paid {dollars(defense)} of defense, where as many "
             f"average claims would cost {dollars(whole)} in all. So their unpaid defense is "
-            "probably understated. Give the defense costs, or set simulation.paid_to_date to "
-            '"censor" or "truncate".'
+            "probably understated.",
+            'Give the defense costs, or set simulation.paid_to_date to "censor" or "truncate".',
         )
 
 
@@ -90,7 +92,7 @@ def _on_cover(run: LossRun, cover: Cover) -> Iterator[str]:
         yield f"Open claims reported before {cover.years[1]} have no cover."
     if capped := int((run.open["claim_limit"] < cover.top(cover.position(years))).sum()):
         yield (
-            "The loss run's claim_limit is below the retention and limit of simulation.terms on "
+            "The policy limit in the loss run is below the retention and limit of the cover on "
             f"{counted(capped, 'open claim')}. Indemnity above it is not insured on those, though "
             "it is on claims still to be asserted."
         )

@@ -121,7 +121,7 @@ def _trend(papers: Workpapers, section: Simulation, trend: Cell | None) -> Conte
         raise SpecError(
             "simulation.trend_by and cost_level_date do nothing without simulation.trend. Add it."
         )
-    papers.disclose(_TOPIC, "No simulation.trend is given, so claim costs are not trended.")
+    papers.disclose(_TOPIC, "No trend is given, so claim costs are not trended.")
     return Input.assumed(0, "No trend is given")
 
 
@@ -150,7 +150,8 @@ def _disclose_limits(papers: Workpapers, paying: pd.DataFrame) -> None:
         papers.disclose(
             _TOPIC,
             f"{tied:,} closed claims share the largest indemnity, {dollars(largest)}. If that is a "
-            "limit, give it as the loss run's claim_limit, or the fitted severity is too low.",
+            "limit, the fitted severity is too low.",
+            "Give any limit as the loss run's claim_limit.",
         )
 
 
@@ -261,8 +262,8 @@ def _uncertainty(
     if section.indemnity.components:
         papers.disclose(
             _TOPIC,
-            "The given severity is taken as certain, since simulation.severity_uncertainty is not "
-            "set. The percentiles are narrower for that.",
+            "The given severity is taken as certain, and the percentiles are narrower for that.",
+            "Set simulation.severity_uncertainty to allow for error in it.",
         )
         return Input.assumed(0, "A given severity is taken as certain")
     relative_square = indemnity.mixture.moment(2) / indemnity.mixture.moment(1) ** 2

@@ -96,7 +96,7 @@ def simulate_claims(
 
     labels, amounts = _with_reserve(section, counts.groups, trials)
     read = [*lag.cells, *closing.cells, *study.cells, *(c for s in inputs for c in s.cells())]
-    method = f"Simulation of {section.trials:,} trials, seed {seed}"
+    method = f"Simulation of {section.trials:,} trials"
     sheets, figures = _summaries(papers, section, labels, amounts, method, read)
     measure = "insured" if cover else "gross"
     blocks: list[Block] = [
@@ -122,7 +122,7 @@ def simulate_claims(
         [] if costs else [Exhibit("Claim outcomes and costs", study.blocks, name="simulation")]
     )
     for note in caveats(section, run, study.costs, cover, own_counts=groups is None):
-        papers.disclose(_TOPIC, note)
+        papers.disclose(_TOPIC, *([note] if isinstance(note, str) else note))
     summary = {g: {m: found.as_json() for m, found in by.items()} for g, by in figures.items()}
     return Simulated(
         contribution=Contribution(
@@ -146,7 +146,7 @@ def _with_start(papers: Workpapers, section: Simulation, run: LossRun) -> Simula
     papers.disclose(
         "Lags",
         f"The loss run has no claim reported before {since}, and many that occurred well before. "
-        "It is taken to lack the earlier reports, and the lag and the frequency allow for that. "
+        "It is taken to lack the earlier reports, and the lag and the frequency allow for that.",
         "Set simulation.reported_since if it starts on another day.",
     )
     return section.model_copy(update={"reported_since": since})

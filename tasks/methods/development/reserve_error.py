@@ -136,7 +136,7 @@ def simulate_reserve(
     draws = np.column_stack([fit.reserves, fit.reserves.sum(axis=1)])
     title = "Reserves from the over-dispersed Poisson bootstrap"
     sheet = papers.sheet(name, title, [*cells, TOTAL], key_label="Origin", lines_across=True)
-    source = f"{trials:,} trials, with seed {seed}"
+    source = f"{trials:,} trials"
     sheet.notes.append(f"From {source}. The scale parameter is {float(fit.scale):,.2f}.")
 
     def whole(name: str, label: str, figures: Floats) -> float:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from schemas.errors import SpecError
-from schemas.report import Block, Exhibit, Text
+from schemas.report import Block, Exhibit, Text, for_workpapers
 from schemas.sentence import Proviso, Sentence, quoting
 from schemas.spec.profit import Profit, ProfitModel, Sensitivity
 from schemas.worksheet import Cell, Input, Term, Unit, Worksheet
@@ -196,7 +196,7 @@ def _support(
     return [
         company.summary,
         priced.figures,
-        *(table.listing for table in tables.values()),
+        *(for_workpapers(table.listing) for table in tables.values()),
         comparison.sheet,
         *payout,
         priced.patterns,

@@ -18,7 +18,7 @@ from tasks.methods.trend.study_exhibit import is_shown, statistics_listing, stud
 
 def _variances(family: str, part: str) -> str:
     values = sorted({getattr(hypothesis, part) for hypothesis in FAMILIES[family]})
-    return listed(f"{value:g}" for value in values)
+    return listed(f"{value:g}" for value in values).replace(" and ", " or ")
 
 
 _ADAPTIVE = Text(
@@ -33,7 +33,7 @@ _ADAPTIVE = Text(
         f"noise in a year. Varying growth adds a walk of {_variances('Swinging growth', 'level')}, "
         f"each with a swing in yearly growth of variance {_variances('Swinging growth', 'growth')}"
         f", of which {PERSISTENCE:g} is left a year later. Parts of years also take seasons of "
-        f"variance {listed(f'{x:g}' for x in SEASONS)}. Every case is fitted by generalized least "
+        f"variance {listed(f'{x:g}' for x in SEASONS)}. Each case is fitted by generalized least "
         "squares. The three kinds start with equal weight, shared equally among their cases, and "
         "each case's weight is multiplied by its restricted likelihood. The interval is Student's "
         "t, with two degrees of freedom fewer than the values, on the cases' mean variance plus "

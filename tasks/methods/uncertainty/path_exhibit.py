@@ -191,7 +191,7 @@ def _add_bounds(
 ) -> None:
     estimates, ends = sheet.lines["estimate"], _ends(settings.confidence)
     distribution = "log-t" if settings.log_t else "lognormal"
-    text = f"Wacek's path of the estimate, {distribution}, seed {settings.seed}"
+    text = f"Wacek's path of the estimate, {distribution}"
     columns = (
         ("chain_ladder", "Next, chain ladder", PathMethod.CHAIN_LADDER, 1),
         ("bornhuetter_ferguson", "Next, BF", PathMethod.BORNHUETTER_FERGUSON, 1),

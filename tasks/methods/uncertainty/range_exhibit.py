@@ -32,7 +32,6 @@ def bounds(
     indicated: Cell,
     simulation: IndicationDraws,
     settings: RangeSettings,
-    seed: int,
 ) -> Bounds:
     unit, decimals = indicated.line.unit, indicated.line.decimals
     by_source = papers.sheet(
@@ -47,7 +46,7 @@ def bounds(
             "The sources overlap, since errors in the latest years move the fitted trend too, and "
             "their ranges do not add up."
         )
-    text = f"Percentile of {settings.trials:,} simulated indications, seed {seed}"
+    text = f"Percentile of {settings.trials:,} simulated indications"
     ends = {key: _ends(draws, settings) for key, draws in simulation.indications.items()}
 
     def end(position: int, line: str) -> Line:

@@ -40,7 +40,7 @@ def range_on_indication(
         )
     except NoRangeError as error:
         return no_range(str(error), name, subject)
-    found = bounds(papers, name, indicated, simulation, settings, seed)
+    found = bounds(papers, name, indicated, simulation, settings)
     omissions = list(left_out(simulation, sources))
     causes = [cause for cause in simulation.indications if cause != TOGETHER]
     sign = "$" if indicated.line.unit is Unit.DOLLARS else ""
@@ -68,7 +68,7 @@ def range_on_indication(
         f"Range on {subject}", blocks, Part.EXHIBIT, name="range", document=Document.WORKPAPERS
     )
     method = (
-        f"The filing's formulas are worked again for {settings.trials:,} seeded draws of error. "
+        f"The filing's formulas are worked again for {settings.trials:,} random draws of error. "
         f"The range holds the middle {settings.confidence * 100:g}% of the results, and does not "
         "change the indication."
     )

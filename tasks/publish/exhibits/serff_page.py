@@ -83,6 +83,8 @@ class RateInformation:
     """A sentence on the last change in rates, if it is known."""
     is_rerated: bool
     """Whether the totals come from rerating policies, and so follow no formula."""
+    range_by: str
+    """What the maximum and minimum are those of, such as a class, if not of a policyholder."""
 
 
 def rate_information(
@@ -127,12 +129,14 @@ def rate_information(
     }
     blocks: list[Block] = [_header_listing(spec, header), sheet]
     exhibit = Exhibit("SERFF rate information", blocks, starts_page=True, name="serff")
-    whole = sheet.keys[-1]
+    whole, ranges = sheet.keys[-1], [impact for impact in impacts if impact.maximum_change]
+    is_given = any(company.maximum_change is not None for company in companies.values())
     return RateInformation(
         Contribution(exhibits=[exhibit], summary={"serff": data}),
         {field: line[whole] for field, line in lines.items() if whole in line},
         _last_revision(header, revision),
         any(impact.change for impact in impacts),
+        ranges[-1].range_by if ranges and not is_given else "",
     )
 
 

@@ -123,7 +123,8 @@ def effect_on_policyholders(serff: RateInformation) -> Iterator[str]:
         yield quoting("The number of policyholders affected is {}.", affected)
     if (least := figures.get("minimum_change")) and (most := figures.get("maximum_change")):
         span = (Rounded(cell, Unit.CHANGE.decimals) for cell in (least, most))
-        yield quoting("Individual changes run from {} to {}.", *span)
+        whose = f"Changes by {serff.range_by}" if serff.range_by else "Individual changes"
+        yield quoting("{} run from {} to {}.", whose, *span)
     elif figures.get("rate_impact"):
         yield "The largest and smallest changes for a policyholder are not measured."
 

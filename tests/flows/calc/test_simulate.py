@@ -154,7 +154,7 @@ def test_data_at_odds_with_the_model_is_pointed_out():
     assert "of defense, where as many average claims" in notes
     assert "The claims of accident year 2018 are far" in notes
     assert f"{incidents} incidents not yet asserted, with case reserves of ${incidents}." in notes
-    assert f"simulation.terms on {is_open.sum() - incidents} open claims" in notes
+    assert f"the cover on {is_open.sum() - incidents} open claims" in notes
 
 
 def test_a_lag_family_that_fits_badly_is_pointed_out():

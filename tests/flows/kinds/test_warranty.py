@@ -67,6 +67,12 @@ def test_the_rate_pays_for_claims_refunds_expense_and_profit(filing):
     assert filing.findings == []
 
 
+def test_the_summary_gives_the_range_of_the_plans_changes(filing):
+    changes = [x for name, x in figures(filing).items() if name.startswith("rates.change[")]
+    words = " ".join(filing.report.exhibits[0].blocks[0].paragraphs)
+    assert f"Changes by plan run from {min(changes):+.1%} to {max(changes):+.1%}." in words
+
+
 def test_the_rate_pages_rerate_recent_sales_to_the_proposed_average(folder, files):
     filing = calculate(
         folder, lambda text: text + '[select.change]\nvalue = 0.1\nreason = "A cap."'

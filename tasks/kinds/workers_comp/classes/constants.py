@@ -9,11 +9,11 @@ from tasks.kinds.workers_comp.classes.book import TOPIC
 _LINES = {
     "claim_limit": ("Limit on each claim", Unit.DOLLARS),
     "group_standard_claims": ("Claims for full credibility of an industry group", Unit.COUNT),
-    "group_exponent": ("Power in an industry group's credibility", Unit.FACTOR),
+    "group_exponent": ("Exponent of an industry group's credibility", Unit.FACTOR),
     "state_standard_claims": ("Claims for full state credibility", Unit.COUNT),
     "national_standard_claims": ("Claims for full national credibility", Unit.COUNT),
-    "exponent": ("Power in a class's credibility", Unit.FACTOR),
-    "national_share": ("Most national weight, of what the state's leaves", Unit.PERCENT),
+    "exponent": ("Exponent of a class's credibility", Unit.FACTOR),
+    "national_share": ("National share of the complement, at most", Unit.PERCENT),
     "swing_limit": ("Swing limit around the group's change", Unit.PERCENT),
     "maximum_change": ("Ceiling on a class's change", Unit.CHANGE),
     "minimum_change": ("Floor under a class's change", Unit.CHANGE),
@@ -35,7 +35,7 @@ class Constants:
 
     def __init__(self, papers: Workpapers, settings: Classes) -> None:
         self.settings = settings
-        self.sheet = papers.sheet("classes.settings", "Settings of the class calculation")
+        self.sheet = papers.sheet("classes.settings", "Credibility standards and limits")
 
     def __getitem__(self, key: str) -> Cell:
         if key not in self.sheet.lines:

@@ -138,7 +138,7 @@ def _experience(context: LossCostContext, settings: Classes) -> tuple[date, pd.D
     if not settings.enabled:
         raise NotPricedError("classes.enabled is false.")
     if rows.empty:
-        raise NotPricedError("No class experience is loaded.")
+        raise NotPricedError("The data has no class experience.")
     rows = rows[rows["valuation"] == rows["valuation"].max()]
     valuation = rows["valuation"].iloc[0].date()
     if valuation < context.spec.valuation:
@@ -165,7 +165,7 @@ def _experience(context: LossCostContext, settings: Classes) -> tuple[date, pd.D
 def _listing(context: LossCostContext, level: RateLevel, noun: str) -> list[RatingClass]:
     rows, column = context.data[CLASS_LIST], f"current_{as_name(noun)}"
     if rows.empty:
-        context.papers.disclose(TOPIC, "No class list is loaded, so all classes form one group.")
+        context.papers.disclose(TOPIC, "There is no class list, so all classes form one group.")
         return []
     rows = edition_in_force(context, level, rows, noun)
     if rows[column].isna().all() and rows[["current_loss_cost", "current_rate"]].notna().any(

@@ -90,11 +90,9 @@ def _group_limits(
             else None
         )
 
-    floor = line(
-        "floor", "Least change of a class", {g: larger(*f) for g, f in floors.items() if f}
-    )
+    floor = line("floor", "Lower limit on a class", {g: larger(*f) for g, f in floors.items() if f})
     ceiling = line(
-        "ceiling", "Greatest change of a class", {g: smaller(*c) for g, c in ceilings.items() if c}
+        "ceiling", "Upper limit on a class", {g: smaller(*c) for g, c in ceilings.items() if c}
     )
     for group in book.groups:
         if floor and ceiling and floor[group].value > ceiling[group].value:

@@ -112,7 +112,7 @@ def develop_losses(
 def _uses_prior_row(context: LossCostContext, call: Call) -> bool:
     method = context.spec.development.tail.method
     if method == "none" or (method == "prior_years" and not call.has_prior_row):
-        why = 'the tail method is "none"' if method == "none" else "it has no prior-years row"
+        why = "no tail is applied" if method == "none" else "it has no prior-years row"
         context.papers.disclose(
             TOPIC,
             f"The {call.dataset.title.lower()} indicates no paid plus case development beyond "

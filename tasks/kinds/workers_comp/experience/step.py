@@ -106,7 +106,7 @@ def _bases(context: LossCostContext) -> list[Basis]:
     why = (
         "experience.compare_bases is off"
         if other in current
-        else f"no {CALLS[other].title.lower()} is loaded at {spec.valuation}"
+        else f"the data has no {CALLS[other].title.lower()} at {spec.valuation}"
     )
     context.papers.disclose(_TOPIC, f"There is no {other.label.lower()} indication: {why}.")
     return [filed]

@@ -96,7 +96,9 @@ def indicate(
     indicated, levels = _summary(context, workings, filed[bases[0]], changes[0], name)
 
     own, *others = (line.sheet for line in filed.values())
-    exhibits = [Exhibit(f"{bases[0].label} indication", [own], Part.EXHIBIT, name="indication")]
+    exhibits = [
+        Exhibit(f"{bases[0].label} indication", [own, levels], Part.EXHIBIT, name="indication")
+    ]
     unlimited = [line.sheet for line in compared.values()]
     if unlimited:
         changes[0].line.sheet.notes.append(
@@ -117,7 +119,7 @@ def indicate(
         indicated,
         dict(zip(filed, changes, strict=False)),
         dict(zip(compared, changes[len(filed) :], strict=True)),
-        [indicated.line.sheet, changes[0].line.sheet, levels],
+        [indicated.line.sheet, changes[0].line.sheet],
         exhibits,
     )
 
@@ -195,7 +197,10 @@ def _summary(
     sheet.figure("trend", "Trend", Unit.CHANGE, trended / untrended - 1)
     sheet.figure("benefits", "Proposed benefit changes", Unit.CHANGE, projected / trended - 1)
     sheet.figure("expenses", "Loss-based expense", Unit.CHANGE, workings.expenses.factor - 1)
-    sheet.notes.append("Lines (1) to (4) compound to line (5), apart from rounding.")
+    sheet.notes.append(
+        "Lines (1) to (4) compound to line (5), apart from rounding. The chart has them as points "
+        "that add up, which can differ a little."
+    )
     label = "Indicated change in loss cost level"
     indicated = sheet.figure("indicated_change", label, Unit.CHANGE, change, key_result=True)
     return indicated, parts

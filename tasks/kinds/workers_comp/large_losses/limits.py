@@ -173,7 +173,7 @@ def _tail_adjustments(
     if calls and table.empty:
         context.papers.disclose(
             TOPIC,
-            "No excess tail factors are loaded, so the unlimited tail is applied to limited "
+            "The data has no excess tail factors, so the unlimited tail is applied to limited "
             "losses. This overstates the tail.",
         )
         return {}

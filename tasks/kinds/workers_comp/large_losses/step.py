@@ -106,13 +106,13 @@ def _can_limit(context: LossCostContext, *, has_call: bool) -> bool:
                 "large_losses.catastrophe_numbers names events to remove, and no large loss call "
                 f"is loaded for {spec.state}. Ingest it, or remove the key."
             )
-        why = "no large loss call is loaded. For the same reason no catastrophe is removed"
+        why = "the data has no large loss call. For the same reason no catastrophe is removed"
     elif not spec.large_losses.limit:
         why = "large_losses.limit is off"
     elif data[EXCESS_RATIOS].empty and not context.papers.is_selected(excess_ratio.SELECTION):
-        why = "no excess ratios are loaded to provide for what would be taken out"
+        why = "the data has no excess ratios to provide for what would be taken out"
     elif data[WAGE_INDEX].empty:
-        why = "no wage index is loaded to de-trend the threshold"
+        why = "the data has no wage index to de-trend the threshold"
     else:
         return True
     context.papers.disclose(TOPIC, f"Large claims are not limited: {why}.")
@@ -238,6 +238,6 @@ def _occurrences(context: LossCostContext, catastrophes: FoundCatastrophes) -> l
     ]
     notes = [
         "An occurrence's size includes large deductible claims, though they are not in the "
-        "aggregate calls and are not taken out of them. It covers the states that are loaded."
+        "aggregate calls and are not taken out of them. It covers the states in the data."
     ]
     return [Listing("Occurrences", headings, rows, notes)]

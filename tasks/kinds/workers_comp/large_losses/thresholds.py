@@ -173,6 +173,8 @@ def wage_changes(
     given = {year: wages[str(year)] for year in years if str(year) in wages}
     wage = sheet.line("wage", "Average wage", Unit.FACTOR, given, decimals=2)
     sheets = [sheet]
+    if max(given) > known_to + 1:
+        sheet.notes.append("The wages given for years after the valuation are forecasts.")
     if projected := [year for year in years if year not in given]:
         growth = _projected_growth(papers, wage, projected)
         sheets.append(growth.line.sheet)

@@ -43,7 +43,7 @@ def build_calendar(context: LossCostContext) -> AverageDates:
         writings, source = Writings(spec.policy_term_months), "Even writings"
         papers.disclose(
             "On-level",
-            "No monthly premium distribution is loaded, so policies are taken to be written "
+            "The data has no monthly premium distribution, so policies are taken to be written "
             "evenly through the year.",
         )
     else:

@@ -105,4 +105,4 @@ def test_unsplit_mid_year_experience_with_no_list_gives_its_own_losses_with_expe
     figures = toy.calculate(SPEC)
     # At 30 months the factor is halfway between 1/0.8 and 1/0.96, and expense adds 20%.
     assert figures["classes.proposed[0005]"] == pytest.approx(1.1 * 1.2)
-    assert "No class list is loaded" in figures.disclosed
+    assert "There is no class list" in figures.disclosed

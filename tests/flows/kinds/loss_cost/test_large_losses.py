@@ -119,7 +119,7 @@ def test_the_tail_is_capped(toy):
     tail = "development.accident_year.paid_plus_case_medical.selected[Tail]"
     without = toy.calculate()
     assert without[tail] == approx(1.12)
-    assert "No excess tail factors" in without.disclosed
+    assert "no excess tail factors" in without.disclosed
     tails = {"threshold": [1e6, 3e6], "excess_ratio": [0.05, 0.03], "excess_tail": [1.5, 1.7]}
     figures = toy.load(excess_tails=pd.DataFrame(tails).assign(uncapped_tail=1.08)).calculate()
     assert figures[tail] == approx(1.09835560123)  # as derived from Daley's equations 2.1 to 2.3
@@ -148,7 +148,7 @@ def test_claims_are_not_limited_without_a_provision_for_the_excess(toy):
     )
     figures = toy.calculate()
     assert not figures.filing.indicated.costs.indication.unlimited
-    assert "not limited: no excess ratios" in figures.disclosed
+    assert "not limited: the data has no excess ratios" in figures.disclosed
     selected = toy.calculate('select.large_losses.excess_ratio = {value = 0.2, reason = "Study."}')
     assert selected["large_losses.provision.factor"] == approx(1.25)
 
