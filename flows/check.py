@@ -10,6 +10,7 @@ from flows.cache import project_results
 from flows.filing import findings_of
 from flows.filing_data import read_checked
 from flows.ingest import LoadStatus, ingest
+from flows.kinds import kind_for
 from flows.project import PROJECT_FILE, Project, filing_name
 from flows.requirements import CheckedRequirement, check_requirements, unread_requirements
 from schemas.datasets import CALL_DATASETS
@@ -134,9 +135,12 @@ def questions_for(project: Project, loaded: Iterable[tuple[str, date | None]]) -
 
 def review_state(project: Project, state: str, spec: FilingSpec | None, through: date) -> Review:
     """Run the edits on a state's calls up to a valuation, under its spec if it has one."""
+    datasets = CALL_DATASETS
+    if isinstance(spec, LossCostSpec) and through == spec.valuation:
+        datasets = kind_for(spec).datasets  # which hold the calls, and which a run has cached
     with project_results(project.store).in_use():
         with project.store.read() as connection:
-            data = read_checked(connection, state, through, None, CALL_DATASETS, None)
+            data = read_checked(connection, state, through, None, datasets, None)
         if not isinstance(spec, LossCostSpec):
             return review(data, _default_edits(project), Experience())
         return review(data, spec.edits, spec.experience)

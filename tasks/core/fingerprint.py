@@ -8,6 +8,7 @@ from types import SimpleNamespace
 from typing import Any
 
 from pandas import Int64Dtype
+from pandas.arrays import DatetimeArray
 from pydantic import BaseModel
 
 from schemas.worksheet import Formula, Line, Worksheet
@@ -40,6 +41,8 @@ class _Hasher(pickle.Pickler):
         # Without cached properties, and without sets, whose order differs by process.
         if isinstance(value, Int64Dtype):
             return Int64Dtype, ()
+        if isinstance(value, DatetimeArray):
+            return DatetimeArray, (value.asi8, str(value.dtype), value.freqstr)
         if isinstance(value, BaseModel):
             values = [getattr(value, name) for name in type(value).model_fields]
             return type(value), (values, sorted(value.model_fields_set))

@@ -3,7 +3,7 @@
 import time
 from collections import OrderedDict
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from dataclasses import fields, is_dataclass
 from functools import partial, wraps
@@ -75,6 +75,11 @@ class Results:
         is_worth_saving = self.is_saving and time.perf_counter() - start > _WORTH_SAVING_SECONDS
         if self.saved is not None and is_worth_saving:
             self.saved[key] = result
+            if any(id(table) in self._known for table in _tables_in(result)):
+                # Tables that it passes on go by another key here than they will when it is loaded,
+                # and a later command would find nothing that was worked out from them.
+                with suppress(KeyError):
+                    result = self.saved[key]
         return result
 
     def _hold(self, key: str, result: object) -> None:

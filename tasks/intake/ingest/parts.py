@@ -11,7 +11,6 @@ import pyarrow.compute as pc
 
 from schemas.datasets import LARGE_LOSS_CALL, LOSS_RUNS, Dataset, Kind
 from schemas.datasets.rules import Rule
-from schemas.datasets.validation import broken_rules
 from schemas.findings import Dimension, Finding, Severity
 from schemas.wording import counted
 from tasks.intake.reader.cells import as_mask
@@ -123,6 +122,8 @@ class FilePart:
 
 def validate(dataset: Dataset, chunks: Sequence[tuple[FilePart, pa.Table]]) -> None:
     """Log what breaks the data set's schema, for many sheets at once, since each call is slow."""
+    from schemas.datasets.validation import broken_rules  # slow to import
+
     table = pa.concat_tables([rows for _, rows in chunks]).combine_chunks()
     owners = np.repeat(np.arange(len(chunks)), [rows.num_rows for _, rows in chunks])
     units = np.array([part.layout.money_unit for part, _ in chunks])

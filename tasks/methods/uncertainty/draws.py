@@ -70,19 +70,24 @@ class _Filing:
         recalculation = self.under(errors)
         return [response(error.trended, recalculation) for error in self.trends]
 
-    def trend_length(self, indicated: Cell, error: TrendError) -> float:
-        """The years for which a trend is applied, on average; 0 if it has no effect.
+    def trend_lengths(self, indicated: Cell) -> list[float]:
+        """The years for which each trend is applied, on average; 0 if it has no effect.
 
         Whatever multiplies or is added to exp(growth x years), its second derivative over its
         first is the years.
         """
-        trend = error.trended.annual_trend
-        nudged = (1 + trend.value) * np.exp([-_NUDGE, 0, _NUDGE]) - 1
-        given: dict[Cell, Drawn] = {cell: cell.value for cell in self.sources.held}
-        given[trend] = nudged
-        low, middle, high = np.broadcast_to(Recalculation(given, self.replaced, {})(indicated), 3)
-        slope = (high - low) / 2
-        return float(abs((high - 2 * middle + low) / slope) / _NUDGE) if slope else 0
+        trends = [error.trended.annual_trend for error in self.trends]
+        nudged = {trend: (1 + trend.value) * np.exp([-_NUDGE, 0, _NUDGE]) - 1 for trend in trends}
+        held = {cell: cell.value for cell in self.sources.held}
+        fixed = Recalculation(held | nudged, self.replaced, {}).unreached(indicated)
+
+        def length(trend: Cell) -> float:
+            under_one = Recalculation(held | fixed | {trend: nudged[trend]}, self.replaced, {})
+            low, middle, high = np.broadcast_to(under_one(indicated), 3)
+            slope = (high - low) / 2
+            return float(abs((high - 2 * middle + low) / slope) / _NUDGE) if slope else 0
+
+        return list(map(length, trends))
 
 
 @np.errstate(all="ignore")  # a draw that is not a number is dealt with in `_defined`
@@ -99,7 +104,7 @@ def simulate_indication(
     development = draw_development(developments, streams[0], draws)
     chance = draw_chance(chances, streams[1], draws)
     from_development = filing.responses(development)
-    lengths = [filing.trend_length(indicated, trend) for trend in trends]
+    lengths = filing.trend_lengths(indicated)
     own = draw_trends(trends, filing.responses(chance), lengths, streams[2], draws)
     both = {cell: development.get(cell, 0) + chance.get(cell, 0) for cell in development | chance}
     growths = [first + second for first, second in zip(from_development, own, strict=True)]

@@ -54,6 +54,11 @@ class Recalculation:
             self._known[formula] = self._cell(formula)
         return self._known[formula]
 
+    def unreached(self, formula: Formula) -> dict[Cell, Drawn]:
+        """The cells behind a formula that no draw reaches, so that another need not follow them."""
+        self(formula)
+        return {cell: x for cell, x in self._known.items() if not isinstance(x, np.ndarray)}
+
     def _cell(self, cell: Cell) -> Drawn:
         own = self._from_content(cell)
         if other := self._complements.get(cell):

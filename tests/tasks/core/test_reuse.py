@@ -2,6 +2,7 @@ import os
 import subprocess
 import sys
 from dataclasses import dataclass
+from shelve import Shelf
 
 import numpy as np
 import pandas as pd
@@ -30,6 +31,14 @@ def test_unequal_values_have_unequal_hashes():
         frame.assign(b=["x", "z"]),
     ]
     assert len({fingerprint(value, {}) for value in values}) == len(values)
+
+
+def test_dates_keep_their_hash_when_they_are_read():
+    frame = pd.DataFrame({"day": pd.to_datetime(["2025-12-31"]), "amount": [1.0]})
+    before = fingerprint(frame, {})
+    assert frame.iloc[0]["day"].year == 2025
+    assert fingerprint(frame, {}) == before
+    assert fingerprint(frame.assign(day=pd.to_datetime(["2025-12-30"])), {}) != before
 
 
 def test_a_hash_is_the_same_in_every_process():
@@ -80,3 +89,25 @@ def test_cells_are_neither_taken_nor_given():
             reusable(len)([cell])
         with pytest.raises(TypeError, match="cannot return a Cell"):
             reusable(lambda: [cell])()
+
+
+def test_what_was_worked_out_from_a_passed_on_table_is_found_by_a_later_command(monkeypatch):
+    monkeypatch.setattr(reuse, "_WORTH_SAVING_SECONDS", -1)
+    saved, calls = Shelf({}), []
+
+    @reusable
+    def read():
+        return [np.ones(3)]
+
+    @reusable
+    def derive():
+        return [*read(), np.zeros(3)]
+
+    @reusable
+    def count(tables):
+        calls.append(len(tables))
+
+    for _ in range(2):
+        with Results(saved).in_use():
+            count(derive())
+    assert calls == [2]

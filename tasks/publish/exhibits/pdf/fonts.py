@@ -21,7 +21,6 @@ _FACES = (  # of each family: regular, bold, italic, bold italic
     ("STIXGeneral", "STIXGeneralBol", "STIXGeneralItalic", "STIXGeneralBolIta"),
     ("DejaVuSans", "DejaVuSans-Bold", "DejaVuSans-Oblique", "DejaVuSans-BoldOblique"),
 )
-_PLAIN = re.compile(r"[ -~]*")
 _INVISIBLE = {"Cc", "Cf", "Co", "Zl", "Zp"}
 _WIDEST = 1.1  # ems, allowed for a letter of the second family
 _MOST_KERNING = 0.045  # ems that the first family adds between two letters; digits get none
@@ -36,7 +35,7 @@ def typst_fonts() -> typst.Fonts:
 
 def printable(text: str) -> str:
     """The text, with each character that would not show replaced by its code, as in [U+4E2D]."""
-    if _PLAIN.fullmatch(text):
+    if text.isascii() and text.isprintable():
         return text
     text = unicodedata.normalize("NFC", re.sub(r"\r\n?", "\n", text).replace("\t", " "))
     return "".join(letter if _shows(letter) else f"[U+{ord(letter):04X}]" for letter in text)
