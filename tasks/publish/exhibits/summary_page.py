@@ -109,7 +109,8 @@ def _effect_while_true(serff: RateInformation, proposal: Proposal) -> list[str]:
     """A workbook rerates no policy, so it drops such figures once the proposal is typed over."""
     sentences = list(effect_on_policyholders(serff))
     if serff.is_rerated:
-        return [Sentence(Proviso([proposal.selected, *serff.totals.values()], " ".join(sentences)))]
+        changes = [cell for cell in serff.totals.values() if cell.line.unit is Unit.CHANGE]
+        return [Sentence(Proviso([proposal.selected, *changes], " ".join(sentences)))]
     return sentences
 
 
