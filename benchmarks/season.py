@@ -4,10 +4,11 @@
         [--states 38] [--carriers 50] [--valuations 20] [--scale-states N] [--dask local]
         [--keep DIR]
 
-Each measurement but `what-if` is a whole command, with its imports and any server that it starts,
-by the clock. Each version has projects that its own code made, which is
-not timed. A command on the demo is the median of the repeats, each with a what-if value not given
-before. `make-demo` clones the last commit, and so leaves out uncommitted changes.
+`click` times the workbench in Chromium, which must be on the PATH. Each measurement but that and
+`what-if` is a whole command, with its imports and any server that it starts, by the clock. Each
+version has projects that its own code made, which is not timed. A command on the demo is the median
+of the repeats, each with a what-if value not given before. `make-demo` clones the last commit, and
+so leaves out uncommitted changes.
 """
 
 import argparse
@@ -25,6 +26,7 @@ from _checkout import ROOT, Checkout, Cost
 # How many times as fast as the first release each must be, and the goal.
 _TARGETS = {
     "what-if": (100, 300),
+    "click": (50, 100),
     "indicate": (5, 8),
     "run": (2.5, 4),
     "season": (2.5, 4),
@@ -60,6 +62,18 @@ class Bench:
                 print(f"{f'What-if on {filing}, {label}':58}{taken * 1000:8.1f} ms{ratio}")
             if found["refused"]:
                 print(f"  Not timed, since the values were refused: {', '.join(found['refused'])}")
+
+    def click(self) -> None:
+        for filing in _SELECTIONS:
+            other, script = self._other_run(filing), ROOT / "benchmarks" / "_clicks.py"
+            seconds = json.loads(
+                self._this.python(script, self._this.copy_of_demo(), filing).output
+            )
+            every = [taken for own in seconds.values() for taken in own]
+            for label, own in {f"median of {len(every)}": every, **seconds}.items():
+                taken = statistics.median(own)
+                ratio = _ratio("click", taken, other)
+                print(f"{f'Click on {filing}, {label}':58}{taken * 1000:8.1f} ms{ratio}")
 
     def indicate(self) -> None:
         for filing in _SELECTIONS:

@@ -56,7 +56,8 @@ class Actions:
 
     def choose_method(self, losses: str, years: list[str], estimate: str | None = None) -> None:
         ultimates = choosable(self._worked)[losses]
-        self._add(*(picking.choose_method(self.desk, ultimates, y, estimate) for y in years))
+        weights = {estimate: 1} if estimate else {}
+        self._add(*(picking.blend_for_year(self.desk, ultimates, y, weights) for y in years))
 
     def answer(self, question: str, how: Literal["explain", "exclude"]) -> None:
         self._add(picking.answer(self.desk, question, how))

@@ -121,15 +121,19 @@ def _name_of(period: Period) -> str:
     return str(period.year if period.per_year == 1 else period)
 
 
-def choose_method(desk: Desk, ultimates: UltimatesByYear, year: str, estimate: str | None) -> Pick:
-    """Take one estimate for a year's ultimate. With None, go back to the filing's usual method."""
+def blend_for_year(
+    desk: Desk, ultimates: UltimatesByYear, year: str, weights: Mapping[str, int]
+) -> Pick:
+    """Take these estimates for a year's ultimate. With none, go back to the usual method."""
     file, place = _entry(desk, ultimates.entries, ("years", int(year)))
-    labels = ultimates.estimates
-    was = " and ".join(labels.get(name, name) for name in ultimates.chosen.get(year, ()))
-    value = {"methods": [estimate], "reason": REASON} if estimate else None
-    now = labels[estimate] if estimate else "the usual method"
+    was, now = (
+        " and ".join(ultimates.estimates.get(name, name) for name in names) or "the usual method"
+        for names in (ultimates.chosen.get(year, ()), weights)
+    )
+    methods = dict(weights) if len(weights) > 1 else list(weights)
+    value = {"methods": methods, "reason": REASON} if weights else None
     key = f"{method_key(ultimates)} {year}"
-    return _pick(desk, file, key, f"{ultimates.title}: {year}", was, now, [(place, value)])
+    return _pick(desk, file, key, f"{ultimates.title}, {year}", was, now, [(place, value)])
 
 
 def method_key(ultimates: UltimatesByYear) -> str:

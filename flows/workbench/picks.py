@@ -117,7 +117,8 @@ class Draft(BaseModel):
         for pick in added:
             first = picks.get(pick.key, pick)
             picks[pick.key] = pick.model_copy(update={"was": first.was})
-        return self.then([pick for pick in picks.values() if not pick.changes_nothing])
+        kept = [pick for pick in picks.values() if not pick.changes_nothing]
+        return self if kept == list(self.picks) else self.then(kept)
 
     def without(self, key: str) -> Self:
         return self.then([pick for pick in self.picks if pick.key != key])

@@ -16,7 +16,7 @@ let timer;
 
 function ask(request = {}) {
   waiting.push({ where: Object.fromEntries(new URLSearchParams(location.search)), ...request });
-  document.body.setAttribute("aria-busy", "true");
+  document.body.ariaBusy = "true";
   send();
 }
 
@@ -41,7 +41,7 @@ async function send() {
     refuse(error.message === "failed" ? "That failed. The terminal has the cause." : LOST);
   }
   isAsking = false;
-  document.body.setAttribute("aria-busy", String(waiting.length > 0));
+  if (!waiting.length && document.body.ariaBusy === "true") document.body.ariaBusy = "false";
   document.body.classList.toggle("working", Boolean(last.has_work));
   if (waiting.length || last.has_work) send();
   else timer = setTimeout(send, last.is_running ? RUNNING_MS : IDLE_MS);

@@ -31,7 +31,11 @@ def _draw(key: str, view: DeskView) -> Iterator[Content]:
     headings = [own.ultimate.sheet.key_label, *years, "Indication"]
     yield grid(key, headings, rows)
     yield legend([("averaged", "Used, alone or in a blend")])
-    yield hint("A method's indication is the filing's if every year of these losses took it.")
+    yield hint(
+        "A method's indication is the filing's if every year had the figure in its row. Expected "
+        "losses rest on the measures that are in use, so those figures can move when a choice "
+        "brings in paid or reported losses, or drops them."
+    )
     if faults := {own.estimates[name]: t.fault for name, t in trials.items() if t.fault}:
         items = (tag("li", f"{caption(label)}: {why}") for label, why in faults.items())
         summary = tag("summary", "Methods that cannot be applied here")
