@@ -7,7 +7,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import TypeVar
 
-from flows.browse.catalogue import snapshot_stamp
+from flows.browse.catalogue import project_stamp
 from flows.open_filing import OpenFiling
 from flows.peer_review import PeerReview, peer_review
 from flows.project import Project, SpecFiles
@@ -75,7 +75,7 @@ class Desk:
         self._opened: OpenFiling | None = None
         self._version: Version | None = None
         self._version_is_known = False
-        self._store_stamp: tuple[int, ...] | None = None
+        self._project_stamp: tuple[int, ...] | None = None
         self._kept: dict[str, tuple[Hashable, object]] = {}
 
     def refresh(self) -> None:
@@ -84,10 +84,10 @@ class Desk:
         raw = self._draft_path.read_bytes() if self._draft_path.exists() else b""
         if raw != self._draft_bytes:
             self.draft, self._draft_bytes = Draft.parse(raw, self._draft_path), raw
-        stamp = snapshot_stamp(self.project)
-        if self._opened and stamp != self._store_stamp and not self._opened.is_current():
+        stamp = project_stamp(self.project)
+        if self._opened and stamp != self._project_stamp and not self._opened.is_current():
             self._opened = None
-        self._store_stamp, self._version_is_known = stamp, False
+        self._project_stamp, self._version_is_known = stamp, False
 
     @property
     def project(self) -> Project:
@@ -104,8 +104,8 @@ class Desk:
         return hashlib.sha256(repr(self.disk.stamps).encode() + self._draft_bytes).hexdigest()
 
     @property
-    def store_stamp(self) -> str:
-        return str(self._store_stamp)
+    def project_stamp(self) -> str:
+        return str(self._project_stamp)
 
     @property
     def conflicts(self) -> list[Pick]:
@@ -161,13 +161,13 @@ class Desk:
     @property
     def saved_run(self) -> SavedRun | None:
         """The filing's latest run of this year that is not a what-if."""
-        return self.kept("run", self._store_stamp, self._read_saved_run)
+        return self.kept("run", self._project_stamp, self._read_saved_run)
 
     @property
     def review(self) -> PeerReview:
         return self.kept(
             "review",
-            (self._store_stamp, self.disk.stamps),
+            self._project_stamp,
             lambda: peer_review(self.filing, project=self.folder, year=self.year),
         )
 
