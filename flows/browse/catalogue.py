@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 
 from duckdb import DuckDBPyConnection
 
@@ -48,11 +49,20 @@ def published(project: Project) -> PublishedStore:
     return PublishedStore(project.store.folder)
 
 
+def snapshot_stamp(project: Project) -> tuple[int, ...]:
+    """A stamp that differs after each commit, and is found without opening the snapshot."""
+    return _stamp(project.store.snapshot)
+
+
 def project_stamp(project: Project) -> tuple[int, ...]:
-    """A stamp that differs after each commit, each failed run, and any change among the specs."""
+    """A stamp that also differs after a failed run, and after any change among the specs."""
+    specs = sorted([*project.folder.glob("*.toml"), *project.folder.glob("filings/**/*")])
+    return _stamp(project.store.snapshot, *specs, *failure_notes(project))
+
+
+def _stamp(*paths: Path) -> tuple[int, ...]:
     stamp: list[int] = []
-    settings = [*project.folder.glob("*.toml"), *project.folder.glob("filings/**/*")]
-    for path in (project.store.snapshot, *sorted(settings), *failure_notes(project)):
+    for path in paths:
         with suppress(FileNotFoundError):
             status = path.stat()
             stamp += status.st_ino, status.st_mtime_ns, status.st_size
