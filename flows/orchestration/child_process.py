@@ -15,6 +15,7 @@ STOP_SECONDS = 30
 _SETTINGS = {
     # The matrices are tiny, and OpenBLAS's spare threads would only spin while they wait.
     "OPENBLAS_NUM_THREADS": "1",
+    "RAYON_NUM_THREADS": "1",  # Typst's. Each core has a worker already
     # One heap, so that memory freed by one thread or library can serve another.
     "MALLOC_ARENA_MAX": "1",
     "ARROW_DEFAULT_MEMORY_POOL": "system",

@@ -27,7 +27,8 @@ def _as_texts(value: object) -> object:
 
 
 def given(section: Section, names: tuple[str, ...]) -> list[str]:
-    return [name for name in names if getattr(section, name) not in (None, ())]
+    values = vars(section)
+    return [name for name in names if values[name] is not None and values[name] != ()]
 
 
 def one_of_these(section: Section, names: tuple[str, ...]) -> None:

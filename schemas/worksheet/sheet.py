@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import TypeAlias, TypeVar
 
 from schemas.errors import DataError
@@ -25,7 +24,22 @@ _LEAST_VOLUME = 100  # from here on, two decimals of a count are five digits
 
 
 class Cell(Formula):
-    """One figure. Used in a formula, it stands for its rounded value."""
+    """One figure. Used in a formula, it stands for its rounded value.
+
+    A filing has tens of thousands, so they have slots, and remember without `cached_property`.
+    """
+
+    __slots__ = (
+        "_address",
+        "_text",
+        "_used",
+        "_value",
+        "content",
+        "is_given",
+        "key",
+        "left_out",
+        "line",
+    )
 
     def __init__(self, line: Line, key: str, content: Content) -> None:
         self.line = line
@@ -35,23 +49,27 @@ class Cell(Formula):
         """Whether the figure is shown but kept out of an average."""
         self.is_given: bool = _is_given(content)
         """Whether the figure is data, a setting or a selection, or a plain copy of one."""
+        self._address = self._text = ""
+        self._used: tuple[Cell, ...] | None = None
         self._value = self._evaluate()
 
     @property
     def value(self) -> float:
         return self._value
 
-    @cached_property
+    @property
     def address(self) -> str:
         """The figure's full name, such as `policy_year.indication.premium[2024]`."""
-        return f"{self.line.address}[{self.key}]" if self.key else self.line.address
+        if not self._address:
+            self._address = f"{self.line.address}[{self.key}]" if self.key else self.line.address
+        return self._address
 
     @property
     def is_rounded(self) -> bool:
         """Whether the figure is rounded: computed ones are, and given ones stay as they are."""
         return self.line.sheet.precision.rounded and not self.is_given
 
-    @cached_property
+    @property
     def decimals_shown(self) -> int:
         """The line's decimals, or more where that would hide digits of a given factor."""
         usual = self.line.decimals
@@ -61,14 +79,18 @@ class Cell(Formula):
         most = 2 if is_volume else _MOST_DECIMALS_SHOWN
         return next((n for n in range(usual, most) if self._has_decimals(n)), max(usual, most))
 
-    @cached_property
+    @property
     def text(self) -> str:
-        return self.line.unit.show(self.value, self.decimals_shown)
+        if not self._text:
+            self._text = self.line.unit.show(self._value, self.decimals_shown)
+        return self._text
 
-    def cells_used(self) -> list[Cell]:
+    def cells_used(self) -> tuple[Cell, ...]:
         """The cells in its formula, left to right. An input has none."""
-        leaves = self.content.leaves() if isinstance(self.content, Formula) else ()
-        return [leaf for leaf in leaves if isinstance(leaf, Cell)]
+        if self._used is None:
+            leaves = self.content.leaves() if isinstance(self.content, Formula) else ()
+            self._used = tuple([leaf for leaf in leaves if isinstance(leaf, Cell)])
+        return self._used
 
     def _has_decimals(self, decimals: int) -> bool:
         return math.isclose(round(self.value, decimals), self.value, rel_tol=1e-12)
@@ -136,7 +158,7 @@ class Line:
 
     def __iter__(self) -> Iterator[Cell]:
         """The filled cells, in the order of the sheet's keys."""
-        return (self.cells[key] for key in self.sheet.keys if key in self.cells)
+        return filter(None, map(self.cells.get, self.sheet.keys))
 
 
 class Worksheet:

@@ -44,7 +44,7 @@ def rows_of(inputs: Sequence[GivenFigure]) -> list[RowId]:
 def read_by(cell: Cell) -> list[Cell]:
     """The cells in its formula, or those that its method read."""
     if not isinstance(cell.content, Input):
-        return cell.cells_used()
+        return list(cell.cells_used())
     leaves = (leaf for formula in cell.content.source.cells for leaf in formula.leaves())
     return [leaf for leaf in leaves if isinstance(leaf, Cell)]
 

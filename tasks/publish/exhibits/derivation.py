@@ -27,7 +27,6 @@ from tasks.publish.exhibits.patterns import (
     FormulaPattern,
     Slot,
     lines_spanned,
-    lines_used,
     wordings,
 )
 from tasks.publish.exhibits.references import ReferenceWriter, key_noun, list_keys, list_lines
@@ -105,8 +104,7 @@ def _texts(line: Line, sheet_numbers: Mapping[str, str]) -> _Texts:
 
 def _cited_as(cell: Cell) -> str:
     """Words for a formula that rests wholly on a table that the PDF shows in another form."""
-    assert isinstance(cell.content, Formula)
-    sheets = (leaf.line.sheet for leaf in cell.content.leaves() if isinstance(leaf, Cell))
+    sheets = (used.line.sheet for used in cell.cells_used())
     first = next(sheets, cell.line.sheet)
     is_cited = first.cited_as and first is not cell.line.sheet
     return first.cited_as if is_cited and all(sheet is first for sheet in sheets) else ""
@@ -190,7 +188,7 @@ def _by_pattern(
 ) -> Iterator[tuple[str, list[_WordedCell]]]:
     formulas = {cell: cell.content for cell in cells if isinstance(cell.content, Formula)}
     # Sums whose terms vary from key to key keep one pattern only if they are not written out.
-    alike = len({lines_used(formula) for formula in formulas.values()}) == 1
+    alike = len({tuple([used.line for used in cell.cells_used()]) for cell in formulas}) == 1
     positions = {key: n for n, key in enumerate(line.sheet.keys)}
     groups = defaultdict(list)
     for cell, formula in formulas.items():
@@ -231,7 +229,7 @@ def _exact_cases(pattern: str, cells: Sequence[_WordedCell]) -> list[_Case]:
 
 
 def _commonest(choices: Sequence[Sequence[str]]) -> str:
-    if choices.count(choices[0]) == len(choices):
+    if len({choice[0] for choice in choices}) == 1:
         return choices[0][0]
     counts = Counter(words for choice in choices for words in dict.fromkeys(choice))
     return counts.most_common(1)[0][0]

@@ -5,6 +5,7 @@ method here gives them all, plainest first, so that a line can use the one its c
 """
 
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 from schemas.names import in_plain_words
@@ -120,6 +121,7 @@ def key_noun(sheet: Worksheet) -> str | None:
     return next((noun for noun in _NOUNS if noun in words), None)
 
 
+@lru_cache(maxsize=4096)
 def _quoted(key: str) -> str:
     """A key of several words is quoted, so that it does not run into the formula."""
     words = in_plain_words(key)

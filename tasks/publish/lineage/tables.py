@@ -90,7 +90,7 @@ def _figures(report: Report, row_sets: dict[tuple[RowId, ...], int]) -> pa.Table
 def _derivation(cell: Cell, row_sets: dict[tuple[RowId, ...], int]) -> tuple[object, ...]:
     """A figure's formula, operands, origin, source and row set."""
     if not isinstance(cell.content, Input):
-        return formula_text(cell), _addresses(cell.content.leaves()), None, None, None
+        return formula_text(cell), _addresses(cell.cells_used()), None, None, None
     source = cell.content.source
     row_set = row_sets.setdefault(source.rows, len(row_sets)) if source.rows else None
     return None, _addresses(source.cells), source.origin.value, source.text, row_set
