@@ -93,7 +93,7 @@ def test_from_picks_to_the_same_figure_in_a_run_and_its_pdf(page, project):
     for name, selection, text in [
         ("Provisions", "profit.provision", "5"),
         ("Credibility", "credibility.collision.factor", "0.8"),
-        ("Relativities", "class_plan.age.up to 24", "1.5"),
+        ("Relativities", "class_plan.age.under 25", "1.5"),
         ("The proposal", "change", "6%"),
     ]:
         go(page, name)
