@@ -23,7 +23,7 @@ _SIMPLE = {
 
 
 @dataclass(frozen=True)
-class Alternative:
+class OtherFigure:
     """A figure that can be taken. `basis` tells the filing's reader what it is."""
 
     value: float
@@ -31,7 +31,7 @@ class Alternative:
     basis: str
 
     @classmethod
-    def like(cls, cell: Cell, value: float, basis: str) -> "Alternative":
+    def like(cls, cell: Cell, value: float, basis: str) -> "OtherFigure":
         """Rounded as the selected cell's line is."""
         line = cell.line
         value = round_half_up(value, line.decimals)
@@ -52,20 +52,20 @@ def selection_at(pattern: Pattern, interval: str) -> str:
     return f"{pattern.sheet.name}.{interval.lower()}"
 
 
-def usual_averages(pattern: Pattern) -> dict[str, dict[str, Alternative]]:
+def usual_averages(pattern: Pattern) -> dict[str, dict[str, OtherFigure]]:
     """By label, and then by interval. Ratios that were loaded as such have no volume."""
     usual = _SIMPLE if pattern.triangle.unit is Unit.FACTOR else _BY_VOLUME | _SIMPLE
     return {label: dict(_averages(pattern, averaging)) for label, averaging in usual.items()}
 
 
-def _averages(pattern: Pattern, averaging: Averaging) -> Iterator[tuple[str, Alternative]]:
+def _averages(pattern: Pattern, averaging: Averaging) -> Iterator[tuple[str, OtherFigure]]:
     for key in pattern.triangle.intervals:
         links = pattern.links(key)
         latest, used = window(links, averaging), averaged(links, averaging)
         if average := average_ratio(used, averaging.average, pattern.cell):
             as_taken = {"latest": len(latest), "drop_high_low": len(used) < len(latest)}
             words = describe(averaging.model_copy(update=as_taken))
-            yield key, Alternative.like(pattern.selected[key], average.value, f"This is {words}.")
+            yield key, OtherFigure.like(pattern.selected[key], average.value, f"This is {words}.")
 
 
 def window_fits(fit: FittedSeries) -> dict[int, tuple[Mapping[Period, Cell], float]]:
@@ -76,20 +76,20 @@ def window_fits(fit: FittedSeries) -> dict[int, tuple[Mapping[Period, Cell], flo
     return {n: (series.window(n), trend.value) for n, trend in trends.items() if trend}
 
 
-def window_trend(selected: Cell, points: Mapping[Period, Cell], trend: float) -> Alternative:
+def window_trend(selected: Cell, points: Mapping[Period, Cell], trend: float) -> OtherFigure:
     span = f"{counted(len(points), 'point')}, {min(points)} to {max(points)}"
-    return Alternative.like(selected, trend, f"This is the exponential fit to {span}.")
+    return OtherFigure.like(selected, trend, f"This is the exponential fit to {span}.")
 
 
-def of_last_filing(worked: WorkedFiling, selected: Cell) -> Alternative | None:
+def of_last_filing(worked: WorkedFiling, selected: Cell) -> OtherFigure | None:
     if (value := worked.last_filing.get(selected.address)) is None:
         return None
-    return Alternative.like(selected, value, "This is the last filing's figure.")
+    return OtherFigure.like(selected, value, "This is the last filing's figure.")
 
 
-def alternatives(worked: WorkedFiling) -> dict[str, list[Alternative]]:
+def alternatives(worked: WorkedFiling) -> dict[str, list[OtherFigure]]:
     """For each link ratio its usual averages, and for each trend its windows' fits."""
-    found: dict[str, list[Alternative]] = {}
+    found: dict[str, list[OtherFigure]] = {}
     for pattern in patterns(worked).values():
         for row in usual_averages(pattern).values():
             for key, average in row.items():

@@ -7,14 +7,14 @@ from functools import cached_property
 from pathlib import Path
 from typing import TypeVar
 
-from flows.browse.catalogue import project_stamp
+from flows.browse.catalogue import snapshot_stamp
 from flows.open_filing import OpenFiling
 from flows.peer_review import PeerReview, peer_review
 from flows.project import Project, SpecFiles
 from flows.workbench.picks import Draft, Pick
 from flows.workbench.running import RunInProgress
 from flows.workbench.spec_files import FilesOnDisk
-from flows.workbench.trials import Trial, Trials
+from flows.workbench.trials import TrialQueue, TrialResult
 from flows.worked_filing import Stage, WorkedFiling
 from schemas.errors import RateFilingError
 from schemas.findings import FindingsError
@@ -67,7 +67,7 @@ class Desk:
 
     def __init__(self, folder: Path, filing: str, year: int) -> None:
         self.folder, self.filing, self.year = folder, filing, year
-        self.trials = Trials()
+        self.trials = TrialQueue()
         self.running: RunInProgress | None = None
         self._draft_path = folder / UNSAVED / str(year) / f"{filing}.json"
         self._draft_bytes = b""
@@ -75,7 +75,7 @@ class Desk:
         self._opened: OpenFiling | None = None
         self._version: Version | None = None
         self._version_is_known = False
-        self._project_stamp: tuple[int, ...] | None = None
+        self._store_stamp: tuple[int, ...] | None = None
         self._kept: dict[str, tuple[Hashable, object]] = {}
 
     def refresh(self) -> None:
@@ -84,10 +84,10 @@ class Desk:
         raw = self._draft_path.read_bytes() if self._draft_path.exists() else b""
         if raw != self._draft_bytes:
             self.draft, self._draft_bytes = Draft.parse(raw, self._draft_path), raw
-        stamp = project_stamp(self.project)
-        if self._opened and stamp != self._project_stamp and not self._opened.is_current():
+        stamp = snapshot_stamp(self.project)
+        if self._opened and stamp != self._store_stamp and not self._opened.is_current():
             self._opened = None
-        self._project_stamp, self._version_is_known = stamp, False
+        self._store_stamp, self._version_is_known = stamp, False
 
     @property
     def project(self) -> Project:
@@ -104,8 +104,8 @@ class Desk:
         return hashlib.sha256(repr(self.disk.stamps).encode() + self._draft_bytes).hexdigest()
 
     @property
-    def project_stamp(self) -> str:
-        return str(self._project_stamp)
+    def store_stamp(self) -> str:
+        return str(self._store_stamp)
 
     @property
     def conflicts(self) -> list[Pick]:
@@ -148,7 +148,7 @@ class Desk:
         self._draft_path.unlink(missing_ok=True)
         self.refresh()
 
-    def trial(self, version: Version, subject: Hashable, work: Callable[[], T]) -> Trial[T]:
+    def trial(self, version: Version, subject: Hashable, work: Callable[[], T]) -> TrialResult[T]:
         return self.trials.get((version.key, subject), work)
 
     def kept(self, name: str, key: Hashable, work: Callable[[], T]) -> T:
@@ -161,13 +161,13 @@ class Desk:
     @property
     def saved_run(self) -> SavedRun | None:
         """The filing's latest run of this year that is not a what-if."""
-        return self.kept("run", self._project_stamp, self._read_saved_run)
+        return self.kept("run", self._store_stamp, self._read_saved_run)
 
     @property
     def review(self) -> PeerReview:
         return self.kept(
             "review",
-            self._project_stamp,
+            (self._store_stamp, self.disk.stamps),
             lambda: peer_review(self.filing, project=self.folder, year=self.year),
         )
 

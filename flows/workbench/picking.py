@@ -6,7 +6,7 @@ from typing import Literal
 from flows.answer import answer_tables
 from flows.workbench.alternatives import fitted_series, patterns
 from flows.workbench.desk import Desk
-from flows.workbench.picks import REASON, Edit, Pick
+from flows.workbench.picks import REASON, Pick, SpecEdit
 from flows.workbench.places import WORDS, EntryPlace, KeyPath, KeyPlace, Place, is_alike
 from flows.workbench.typed import check_possible, figure_shown, figure_typed
 from flows.worked_filing import WorkedFiling
@@ -178,5 +178,7 @@ def _pick(
     changes: Sequence[tuple[Place, object]],
 ) -> Pick:
     table = desk.disk.table(file)
-    edits = [Edit(place=place, value=value, before=place.read(table)) for place, value in changes]
+    edits = [
+        SpecEdit(place=place, value=value, before=place.read(table)) for place, value in changes
+    ]
     return Pick(key=key, label=label, was=was, now=now, file=file, edits=edits)

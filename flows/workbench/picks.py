@@ -19,7 +19,7 @@ REASON = "{reason}"
 _MOST_UNDONE = 100
 
 
-class Edit(BaseModel):
+class SpecEdit(BaseModel):
     place: Annotated[Place, Field(discriminator="kind")]
     value: Any
     before: Any
@@ -35,7 +35,7 @@ class Pick(BaseModel):
     now: str
     file: str
     """From the project's folder."""
-    edits: Sequence[Edit]
+    edits: Sequence[SpecEdit]
     basis: str = ""
     """Where a figure was taken from. It goes before the reason."""
 

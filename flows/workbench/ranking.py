@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 
-from flows.workbench.alternatives import Alternative, alternatives
+from flows.workbench.alternatives import OtherFigure, alternatives
 from flows.workbench.desk import Desk, Version
-from flows.workbench.trials import Trial
+from flows.workbench.trials import TrialResult
 from flows.workbench.typed import as_selected
 from schemas.worksheet import Cell, Unit
 from tasks.core.workpapers import Choice
@@ -23,10 +23,10 @@ class Stake:
     """What rides on one selection. Each effect is from calculating the filing again."""
 
     choice: Choice
-    own_effect: Trial[float]
+    own_effect: TrialResult[float]
     """Of the selection that is made, against the indicated figure."""
-    alternative: Alternative
-    effect: Trial[float]
+    alternative: OtherFigure
+    effect: TrialResult[float]
     """Of taking the alternative."""
 
     @property
@@ -56,16 +56,20 @@ def stakes(desk: Desk) -> list[Stake]:
     return sorted(found, key=lambda stake: last_size(stake.choice))
 
 
-def _stake(desk: Desk, version: Version, choice: Choice, usual: Sequence[Alternative]) -> Stake:
+def _stake(desk: Desk, version: Version, choice: Choice, usual: Sequence[OtherFigure]) -> Stake:
     selected, indicated = choice.selected, choice.indicated
 
-    def effect(value: float, sign: int) -> Trial[float]:
+    def effect(value: float, sign: int) -> TrialResult[float]:
         work = partial(_move, version, choice.name, as_selected(value, selected.line.unit), sign)
-        return Trial(0.0) if value == selected.value else desk.trial(version, work.args[1:], work)
+        return (
+            TrialResult(0.0)
+            if value == selected.value
+            else desk.trial(version, work.args[1:], work)
+        )
 
     other = max(usual, key=lambda a: abs(a.value - selected.value), default=None)
     other = other or _a_step_from(selected)
-    own = effect(indicated.value, -1) if indicated else Trial(0.0)
+    own = effect(indicated.value, -1) if indicated else TrialResult(0.0)
     return Stake(choice, own, other, effect(other.value, 1))
 
 
@@ -74,13 +78,13 @@ def _move(version: Version, name: str, value: object, sign: int) -> float:
     return sign * (tried.headline.indicated.value - version.worked().headline.indicated.value)
 
 
-def _a_step_from(cell: Cell) -> Alternative:
+def _a_step_from(cell: Cell) -> OtherFigure:
     """For a figure that has no usual alternatives. A weight that is full can only fall."""
     if cell.line.unit in _STEPS:
         step, words = _STEPS[cell.line.unit]
-        return Alternative.like(cell, cell.value + step, words)
+        return OtherFigure.like(cell, cell.value + step, words)
     if cell.value == 0:
-        return Alternative.like(cell, 0.01, "0.01 more")
+        return OtherFigure.like(cell, 0.01, "0.01 more")
     is_full = cell.value == 1 and "tail" not in cell.address.lower()
     factor, words = (0.99, "1% less") if is_full else (1.01, "1% more")
-    return Alternative.like(cell, cell.value * factor, words)
+    return OtherFigure.like(cell, cell.value * factor, words)

@@ -6,7 +6,7 @@ from functools import partial
 
 from flows.workbench.desk import Desk, Version
 from flows.workbench.picking import blend_for_year, method_key
-from flows.workbench.trials import Trial
+from flows.workbench.trials import TrialResult
 from flows.worked_filing import WorkedFiling
 from schemas.spec.ultimates import UltimateMethod
 from tasks.methods.development.by_year import UltimatesByYear
@@ -26,7 +26,7 @@ def choosable(worked: WorkedFiling) -> dict[str, UltimatesByYear]:
     return {own.ultimate.address: own for own in worked.notes(UltimatesByYear)}
 
 
-def by_each_method(desk: Desk, ultimates: UltimatesByYear) -> dict[str, Trial[ByOneMethod]]:
+def by_each_method(desk: Desk, ultimates: UltimatesByYear) -> dict[str, TrialResult[ByOneMethod]]:
     """What each year would have if it took a method, and the other years stayed as they are."""
     picks = [pick for pick in desk.draft.picks if not pick.key.startswith(method_key(ultimates))]
     version, in_use, found = desk.version_with(picks), _ladders_in_use(ultimates), {}

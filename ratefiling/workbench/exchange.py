@@ -79,7 +79,7 @@ def _answer(desk: Desk, asking: Asking) -> dict[str, object]:
 
 def _news(desk: Desk) -> str:
     progress = desk.running and (len(desk.running.steps), desk.running.is_over)
-    return f"{desk.stamp} {desk.project_stamp} {progress}"
+    return f"{desk.stamp} {desk.store_stamp} {progress}"
 
 
 def _refusal(desk: Desk, asking: Asking) -> str:

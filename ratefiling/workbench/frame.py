@@ -1,5 +1,6 @@
 """What surrounds every page: the answer above it, the pages beside it, and the picks below it."""
 
+import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -179,14 +180,18 @@ class Frame:
         """A page's sections. Those whose titles start alike, as a coverage's do, go together."""
         groups: dict[str, list[PageSection]] = {}
         for section in sections:
-            groups.setdefault(section.title.partition(": ")[0], []).append(section)
+            groups.setdefault(re.split("[:,] ", section.title)[0], []).append(section)
         for start, members in groups.items():
             is_apart = len(members) > 1 and len(groups) > 1
             yield tag("li", start, css="group") if is_apart else joined()
             for own in members:
-                title = caption(own.title.removeprefix(f"{start}: ")) if members[1:] else own.title
+                title = caption(own.title[len(start) + 2 :]) if members[1:] else ""
                 address, css = self._view.address(page, own.key), "current" * (own is self.section)
-                yield tag("li", tag("a", title, href=address, css=css))
+                yield tag(
+                    "li",
+                    tag("a", title or own.title, href=address, css=css),
+                    css="apart" * (not title),
+                )
 
     def _picks(self) -> Iterator[Content]:
         draft, conflicts = self._desk.draft, self._desk.conflicts

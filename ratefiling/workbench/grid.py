@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 
-from flows.workbench.alternatives import Alternative, of_last_filing
+from flows.workbench.alternatives import OtherFigure, of_last_filing
 from flows.workbench.picking import selection_key
 from ratefiling.dashboard.markup import Content, Html, joined, tag
 from ratefiling.workbench.view import DeskView, action, hint
@@ -11,9 +11,11 @@ from schemas.worksheet import Cell, Line, Worksheet
 MOST_ROWS = 200
 
 
-def grid(name: str, headings: Sequence[str], rows: Iterable[Content], texts: int = 1) -> Html:
-    """A table that the arrow keys move in. Its first columns hold `texts`, and the rest figures."""
-    head = (tag("th", text, css="figure" * (n >= texts)) for n, text in enumerate(headings))
+def grid(name: str, headings: Sequence[str], rows: Iterable[Content]) -> Html:
+    """A table that the arrow keys move in. Its first column names the rows."""
+    first, *others = headings
+    figures = (tag("th", text, css="figure" if " " in text else "figure short") for text in others)
+    head = tag("th", first), figures
     parts = tag("thead", tag("tr", head)) if any(headings) else None, tag("tbody", rows)
     return tag("div", tag("table", parts, id=f"grid {name}", role="grid"), css="frame", id=name)
 
@@ -71,7 +73,7 @@ def selection(view: DeskView, name: str) -> Html:
     )
 
 
-def to_take(view: DeskView, name: str, other: Alternative | None) -> Html:
+def to_take(view: DeskView, name: str, other: OtherFigure | None) -> Html:
     """A figure that a click takes as the selection."""
     if other is None:
         return tag("td")

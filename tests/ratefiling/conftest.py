@@ -26,7 +26,7 @@ def page():
     expect.set_options(timeout=PATIENCE_MS)
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=found, args=OFFLINE)
-        opened = browser.new_page()
+        opened = browser.new_context().new_page()
         opened.set_default_timeout(PATIENCE_MS)
         yield opened
         browser.close()

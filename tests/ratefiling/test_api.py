@@ -19,8 +19,8 @@ def test_the_public_names():
         classes comment correspondence credibility develop diff earn estimate_path explain export
         file_run harwayne indicate ingest init limits list_runs objection onlevel open_filing
         package peer_review price_index profit prune pure_premium rate relativities rerun respond
-        roll_forward run season selections sign_off simulate sql trend trend_period triangle
-        ultimates verify warranty withdraw write_memorandum_template
+        review roll_forward run season selections sign_off simulate sql trend trend_period
+        triangle ultimates verify warranty withdraw write_memorandum_template
     """
     assert ratefiling.__all__ == names.split()
     assert [getattr(ratefiling, name).__name__ for name in ratefiling.__all__] == names.split()

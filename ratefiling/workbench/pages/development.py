@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from functools import partial
 
 from flows.workbench.alternatives import (
-    Alternative,
+    OtherFigure,
     of_last_filing,
     patterns,
     selection_at,
@@ -73,7 +73,7 @@ def _rows(view: DeskView, pattern: Pattern) -> Iterator[Html]:
     if peers := sheet.lines.get("peers"):
         basis = f"This is the {peers.label.lower()} figure."
         others[peers.label] = {
-            cell.key: Alternative.like(pattern.selected[cell.key], cell.value, basis)
+            cell.key: OtherFigure.like(pattern.selected[cell.key], cell.value, basis)
             for cell in peers
         }
     last = {cell.key: of_last_filing(view.worked, cell) for cell in pattern.selected}
@@ -110,7 +110,7 @@ def _ratio(pattern: Pattern, link: Link, css: str) -> Html:
 
 
 def _to_take(
-    view: DeskView, pattern: Pattern, label: str, figures: Mapping[str, Alternative], css: str
+    view: DeskView, pattern: Pattern, label: str, figures: Mapping[str, OtherFigure], css: str
 ) -> Html:
     named = {selection_at(pattern, key): other for key, other in figures.items() if key != TAIL}
     whole = action(

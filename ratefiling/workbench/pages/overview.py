@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from flows.workbench.outline import topic_of
 from flows.workbench.ranking import Stake, stakes
-from flows.workbench.trials import Trial
+from flows.workbench.trials import TrialResult
 from ratefiling.dashboard.markup import Content, Html, tag
 from ratefiling.workbench.grid import grid, plain, selection
 from ratefiling.workbench.pages.sheets import sheet_of
@@ -56,7 +56,7 @@ def _row(view: DeskView, stake: Stake, largest: float) -> Html:
     )
 
 
-def _effect(view: DeskView, trial: Trial[float]) -> Html:
+def _effect(view: DeskView, trial: TrialResult[float]) -> Html:
     if trial.result is None:
         return plain("refused" if trial.fault else "…", "older", data_about=trial.fault)
     return plain(move_in_words(trial.result, view.worked.headline.indicated))

@@ -7,7 +7,7 @@ from flows.worked_filing import Stage
 from ratefiling.dashboard.markup import Content, tag
 from ratefiling.workbench.grid import folded, list_grid, sheet_grid
 from ratefiling.workbench.view import DeskView, PageSection, hint
-from schemas.worksheet import Worksheet
+from schemas.worksheet import Unit, Worksheet
 
 _HOW = "Type over a boxed figure to select it. Delete goes back to the indicated figure."
 _FOREMOST = ("impact", "dislocation", "by_coverage")
@@ -23,7 +23,7 @@ def together(
         name: stage for name, stage in stages.items() if stage is Stage.INDICATION
     }
     later = {name: stage for name, stage in stages.items() if name not in first}
-    sections = [("all", title, first), ("later", "Those that do not move the indication", later)]
+    sections = [("all", title, first), ("later", "Outside the indication", later)]
     return [_section(key, words, names) for key, words, names in sections if names]
 
 
@@ -80,10 +80,15 @@ def _draw(names: Sequence[str], title: str, with_impact: bool, view: DeskView) -
     impact = [worked.sheets[name] for name in view.outline.impact if name in worked.sheets]
     if with_impact and (impact := [sheet for sheet in impact if sheet not in sheets]):
         yield tag("h2", "What follows from it")
-        foremost = [sheet for sheet in impact if sheet.name.endswith(_FOREMOST)] or impact[-1:]
+        foremost = [sheet for sheet in impact if sheet.name.endswith(_FOREMOST)]
+        foremost = foremost or [sheet for sheet in impact if _has_changes(sheet)]
         foremost.sort(key=lambda sheet: not sheet.name.endswith(_FOREMOST[0]))
         yield (sheet_grid(view, sheet) for sheet in foremost)
         yield (folded(view, sheet) for sheet in impact if sheet not in foremost)
+
+
+def _has_changes(sheet: Worksheet) -> bool:
+    return any(line.unit is Unit.CHANGE for line in sheet.lines.values())
 
 
 def _drawn_on(view: DeskView, sheet: Worksheet) -> list[Worksheet]:

@@ -43,7 +43,7 @@ def _draw(key: str, view: DeskView) -> Iterator[Content]:
     yield legend(
         [
             ("line selected", "Selected"),
-            ("line indicated", "The filing's own fit"),
+            ("line indicated", fit.model or "The filing's own fit"),
             ("line other", "Other windows"),
             ("averaged", "The window"),
         ]

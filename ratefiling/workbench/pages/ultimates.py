@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from functools import partial
 
 from flows.workbench.picking import method_key
-from flows.workbench.trials import Trial
+from flows.workbench.trials import TrialResult
 from flows.workbench.ultimates import ByOneMethod, by_each_method, choosable
 from ratefiling.dashboard.markup import Content, Html, tag
 from ratefiling.workbench.grid import grid, plain, row
@@ -20,15 +20,15 @@ def sections(view: DeskView) -> list[PageSection]:
 
 def _draw(key: str, view: DeskView) -> Iterator[Content]:
     own = choosable(view.worked)[key]
-    trials, years = by_each_method(view.desk, own), [cell.key for cell in own.ultimate]
+    trials, years = by_each_method(view.desk, own), [cell.key for cell in own.ultimate][::-1]
     yield hint(
         "Click an ultimate to take its method for that year, or a method's name to take it for "
         "all. Click an ultimate that is used to go back to the filing's usual method."
     )
     rows = [_row(own, name, trial, years) for name, trial in trials.items() if not trial.fault]
     used = (_used(view, own, year) for year in years)
-    rows.append(row("Used", [used, plain(view.worked.headline.indicated.text, "key")], "rule"))
-    headings = [own.ultimate.sheet.key_label, *years, "Indication"]
+    rows.append(row("Used", [plain(view.worked.headline.indicated.text, "key"), used], "rule"))
+    headings = [own.ultimate.sheet.key_label, "Indication", *years]
     yield grid(key, headings, rows)
     yield legend([("averaged", "Used, alone or in a blend")])
     yield hint(
@@ -42,7 +42,9 @@ def _draw(key: str, view: DeskView) -> Iterator[Content]:
         yield tag("details", summary, tag("ul", items, css="note"), id="faults")
 
 
-def _row(own: UltimatesByYear, name: str, trial: Trial[ByOneMethod], years: Sequence[str]) -> Html:
+def _row(
+    own: UltimatesByYear, name: str, trial: TrialResult[ByOneMethod], years: Sequence[str]
+) -> Html:
     def choosing(chosen: Sequence[str]) -> str:
         return action("choose_method", losses=own.ultimate.address, years=chosen, estimate=name)
 
@@ -59,7 +61,7 @@ def _row(own: UltimatesByYear, name: str, trial: Trial[ByOneMethod], years: Sequ
         )
         for year in years
     )
-    return row(label, [cells, plain(found.indication)], data_do=choosing(years))
+    return row(label, [plain(found.indication), cells], data_do=choosing(years))
 
 
 def _used(view: DeskView, own: UltimatesByYear, year: str) -> Html:

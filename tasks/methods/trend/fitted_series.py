@@ -20,6 +20,8 @@ class FittedSeries(KindsNote):
     fitted: Sequence[Period]
     trend: Cell | None
     """The annual trend of the filing's own model, if it gives one."""
+    model: str = ""
+    """That model in words, if the worksheet of the selection does not give it."""
     selection: str | None
     """The name under which that trend is selected, unless it is first combined with another."""
     sheet: str

@@ -1,6 +1,5 @@
 """The real command, and a real browser."""
 
-import os
 import re
 import shutil
 import signal
@@ -9,39 +8,13 @@ from urllib.parse import urlsplit
 
 import httpx
 import psutil
-import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 import ratefiling
 from ratefiling.dashboard.shell import PAGES
 from tests import toy
 from tests.processes.harness import command
 from tests.ratefiling.dashboard.browsing import BRIEF
-
-OFFLINE = [
-    "--disable-background-networking",
-    "--disable-component-update",
-    "--disable-gpu",
-    "--disable-quic",
-    "--disable-sync",
-    "--no-first-run",
-]
-PATIENCE_MS = 180_000
-
-
-@pytest.fixture
-def page():
-    found = next(filter(None, map(shutil.which, ("chromium", "chromium-browser"))), None)
-    if not found:
-        refuse = pytest.fail if os.environ.get("RATEFILING_REQUIRE_BROWSER") else pytest.skip
-        refuse("There is no chromium on PATH")
-    expect.set_options(timeout=PATIENCE_MS)
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=found, args=OFFLINE)
-        opened = browser.new_context().new_page()
-        opened.set_default_timeout(PATIENCE_MS)
-        yield opened
-        browser.close()
 
 
 def serve(folder):

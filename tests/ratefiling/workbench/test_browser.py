@@ -82,7 +82,7 @@ def test_from_picks_to_the_same_figure_in_a_run_and_its_pdf(page, project):
     expect(refused).to_have_text("1.900")
 
     go(page, "Ultimates")
-    page.locator("tr", has_text="Reported Cape Cod").locator("td.takes").last.click()
+    page.locator("tr", has_text="Reported Cape Cod").locator("td.takes").first.click()
     go(page, "Trend")
     page.locator("circle.fitted").nth(5).click()
     settle(page)

@@ -63,10 +63,10 @@ def test_the_ranking_gives_each_selections_true_effect_the_largest_first(tab, pr
 
 def test_a_years_ultimate_is_the_one_that_was_clicked(tab):
     tab.visit("ultimates").wait()
-    *_, offered, _ = tab.row("Paid Bornhuetter-Ferguson")
-    assert offered != tab.row("Used")[-2]
+    offered = tab.row("Paid Bornhuetter-Ferguson")[1]
+    assert offered != tab.row("Used")[1]
     tab.click("choose_method", years=["2025"], estimate="paid_bornhuetter_ferguson")
-    assert tab.row("Used")[-2] == offered
+    assert tab.row("Used")[1] == offered
 
 
 def test_a_pick_needs_a_reason_can_be_undone_and_outlives_the_server(tab, project):
