@@ -66,7 +66,7 @@ def trend_chart(title: str, points: Sequence[DrawnPoint], trends: Sequence[Drawn
             yield tag("path", d=f"M{_LEFT} {y(tick)}H{_RIGHT}", css="rule")
             shown = points[0].cell.line.unit.show(tick, decimals)
             yield tag("text", shown, x=str(_LEFT - 8), y=str(y(tick) + 4), text_anchor="end")
-        years = range(math.ceil(earliest), math.floor(latest + _YEARS_AHEAD) + 1)
+        years = range(math.ceil(earliest), math.floor(latest + _YEARS_AHEAD - 0.75) + 1)
         for year in years[:: math.ceil(len(years) / 14)]:
             yield tag("path", d=f"M{x(year)} {_BOTTOM}v5", css="rule")
             yield tag("text", str(year), x=x(year + 0.5), y=str(_HEIGHT - 10), text_anchor="middle")
@@ -88,8 +88,10 @@ def trend_chart(title: str, points: Sequence[DrawnPoint], trends: Sequence[Drawn
 
 def _ticks(low: float, high: float) -> list[float]:
     """Round figures, at most six steps apart, that take in both ends."""
-    span = high - low or abs(high) or 1
+    if math.isclose(low, high, rel_tol=1e-4):  # a level series, but for its last bits
+        margin = abs(high) / 20 or 1
+        low, high = low - margin, high + margin
+    span = high - low
     size = 10 ** math.floor(math.log10(span / 5))
     step = next(size * n for n in (1, 2, 5, 10) if span / (size * n) <= 5.001)
-    first = math.floor(low / step)
-    return [step * n for n in range(first, max(math.ceil(high / step), first + 1) + 1)]
+    return [step * n for n in range(math.floor(low / step), math.ceil(high / step) + 1)]

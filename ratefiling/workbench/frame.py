@@ -114,7 +114,8 @@ class Frame:
         else:
             indicated, proposed = worked.headline.indicated, worked.headline.selected
             noun = "change" if indicated.line.unit is Unit.CHANGE else "rate"
-            yield self._card(f"Indicated {noun}", indicated, "main", "indicated")
+            origin = "Given" if worked.headline.is_given else "Indicated"
+            yield self._card(f"{origin} {noun}", indicated, "main", "indicated")
             yield self._card("Proposed", proposed, "main", "proposed")
             if table := worked.sheets.get("summary.coverages"):
                 cells = (cell for cell in table.lines[f"indicated_{noun}"] if cell.key != TOTAL)

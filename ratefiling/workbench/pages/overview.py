@@ -8,7 +8,7 @@ from flows.workbench.trials import TrialResult
 from ratefiling.dashboard.markup import Content, Html, tag
 from ratefiling.workbench.grid import grid, plain, selection
 from ratefiling.workbench.pages.sheets import sheet_of
-from ratefiling.workbench.view import DeskView, PageSection, hint, move_in_words
+from ratefiling.workbench.view import DeskView, PageSection, hint, move_in_words, notice
 from schemas.wording import counted
 
 _FIRST = 20
@@ -20,6 +20,10 @@ def sections(_: DeskView) -> list[PageSection]:
 
 
 def _draw(view: DeskView) -> Iterator[Content]:
+    if view.worked.headline.is_given:
+        yield notice("The spec gives this filing's overall level, so no selection moves it.")
+        yield tag("a", "Go to the relativities", href=view.address("relativities"))
+        return
     ranked = stakes(view.desk)
     done = sum(stake.size is not None for stake in ranked)
     weighty = [stake for stake in ranked if stake.size != 0 or stake.choice.selection]
@@ -36,8 +40,9 @@ def _draw(view: DeskView) -> Iterator[Content]:
         yield hint(bar, f" Working out {done} of {len(ranked)}. The order is not yet final.")
         return
     more = tag("a", f"Show all {len(weighty)}. ", href=view.address("overview", part="all"))
-    idle = counted(len(ranked) - len(weighty), "other")
-    yield hint(more if shown != weighty else None, f"With {idle}, the indication does not move.")
+    idle = len(ranked) - len(weighty)
+    rest = f"{counted(idle, 'other selection')} left the indication as it is." if idle else None
+    yield hint(more if shown != weighty else None, rest)
 
 
 def _row(view: DeskView, stake: Stake, largest: float) -> Html:

@@ -148,3 +148,4 @@ def test_next_year_has_the_last_filings_picks_beside_the_averages(stored):
     sheet, _, age = name.rpartition(".")
     filed = ratefiling.explain(last, f"{sheet}.selected[{age}]", project=stored)
     assert tab.row("Last filing")[0] == filed.figures[filed.roots[0]].shown
+    assert "Selected 0.0%" in Tab(stored, "NE").visit("trend").text()  # a level series is drawn
