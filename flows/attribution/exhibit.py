@@ -4,7 +4,6 @@ from flows.attribution.substitution import Attribution
 from schemas.datasets import DATASETS
 from schemas.report import Exhibit
 from schemas.spec.filing import Spec
-from schemas.spec.loss_cost import LossCostSpec
 from schemas.wording import listed
 from tasks.publish.attribution import FigureMove, move_exhibit
 
@@ -25,6 +24,8 @@ _REFITTED = (
 
 
 def attribution_exhibit(attribution: Attribution[Spec], label: str = "") -> Exhibit:
+    from schemas.spec.loss_cost import LossCostSpec  # slow to import
+
     first, notes, method = attribution.first, list(attribution.notes), [_METHOD]
     if same := [DATASETS[name].title.lower() for name in attribution.unchanged_data]:
         notes.append(f"The data is unchanged for: {listed(same, len(same))}.")

@@ -2,18 +2,20 @@
 
 from collections.abc import Mapping
 from datetime import date
-from typing import TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
 from flows.attribution.drivers import Driver
 from schemas.datasets.company import UNDERWRITING_EXPENSES
 from schemas.datasets.risk import LOSS_SCENARIOS
 from schemas.errors import SpecError
-from schemas.spec.assigned_risk import AssignedRiskSpec
 from schemas.spec.levels import ApprovedChange, is_same_change
 from schemas.spec.multiplier import CarriedMultiplier, Multiplier, MultiplierSpec
 from schemas.worksheet import Unit
 
-_Multiplied = TypeVar("_Multiplied", AssignedRiskSpec, MultiplierSpec)
+if TYPE_CHECKING:  # slow to import
+    from schemas.spec.assigned_risk import AssignedRiskSpec
+
+_Multiplied = TypeVar("_Multiplied", "AssignedRiskSpec", MultiplierSpec)
 
 DRIVERS = (
     Driver("underwriting", "Underwriting expense", ("underwriting",), (UNDERWRITING_EXPENSES,)),
