@@ -137,10 +137,15 @@
   set grid.cell(breakable: not whole-rows)
   let top-rows = if given.headings == () { 0 } else if given.groups == () { 1 } else { 2 }
   let note = given.kinds.position(kind => kind == "note")
-  let cells(row) = {
+  let cells((row, gaps)) = {
     let cells = row.map(entry)
     if note != none { cells.at(note) = text(small, fill: grey, baseline: 0.7pt, cells.at(note)) }
-    cells
+    for (start, end) in given.runs {
+      let run = cells.at(start)
+      for x in range(start + 1, end) { run += h(gaps.at(x) * 1pt) + cells.at(x) }
+      if end - start > 1 { run = grid.cell(colspan: end - start, run) }
+      (run,)
+    }
   }
   let heights = given.one_line.map(is-short => if is-short { one-line } else { auto })
   let (shaded_rows, shaded_columns) = given
@@ -154,7 +159,7 @@
     },
     if top-rows > 0 { column-headings(given, overleaf) } else { grid.hline(stroke: rule) },
     ..if notes != none { notes-row(given, top-rows, notes) },
-    ..given.rows.map(cells).intersperse(grid.hline(stroke: hairline)).flatten(),
+    ..given.rows.zip(given.gaps).map(cells).intersperse(grid.hline(stroke: hairline)).flatten(),
     grid.hline(stroke: rule),
   )
 }

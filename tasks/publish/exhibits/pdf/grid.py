@@ -25,6 +25,7 @@ _ROOMY_FIGURE = 92.0
 _ROOMY_BESIDE_TEXT = 66.0
 _SLACK = 0.6  # for kerning, which the widths leave out
 _AFTER_JOINER = re.compile(r"(?<=[_/])")
+_FIGURES = re.compile(r"[-+−$%,.0-9]*")
 
 
 class GridEntry(NamedTuple):
@@ -90,6 +91,10 @@ class Grid:
     rows: Sequence[Sequence[GridEntry | str]]
     one_line: Sequence[bool]
     """Which rows are sure to take one line. Typst sets any other twice, first to measure it."""
+    runs: Sequence[tuple[int, int]]
+    """The start and end of the columns that Typst sets as one cell, since each cell is slow."""
+    gaps: Sequence[Sequence[float]]
+    """In each row, the space that puts each entry of a run at its column's right edge."""
     shaded_rows: Sequence[int]
     shaded_columns: Sequence[int]
     height: float
@@ -190,8 +195,13 @@ def _grid(columns: Sequence[GridColumn], shaded_rows: Sequence[int]) -> Grid:
         for column, room in zip(columns, rooms, strict=True)
     ]
     rows = list(zip(*entries, strict=True))
+    widths = [round(width, 2) for width in widths]
+    gaps = [
+        [round(width - ems(entry.text, entry.bold) * column.size, 3) for entry in column.entries]
+        for column, width in zip(columns, widths, strict=True)
+    ]
     return Grid(
-        widths=[round(width, 2) for width in widths],
+        widths=widths,
         indents=[column.indent + column.padding for column in columns],
         kinds=[column.kind for column in columns],
         size=SMALL_SIZE if columns[0].tight else FONT_SIZE,
@@ -200,11 +210,26 @@ def _grid(columns: Sequence[GridColumn], shaded_rows: Sequence[int]) -> Grid:
         headings=headings if any(column.heading or column.group for column in columns) else [],
         rows=rows,
         one_line=[bool(row[0]) and all(fit) for row, *fit in zip(rows, *unwrapped, strict=True)],
+        runs=_runs(columns),
+        gaps=list(zip(*gaps, strict=True)),
         shaded_rows=shaded_rows,
         shaded_columns=[n for n, column in enumerate(columns) if column.shaded],
         height=sum(heights) + _LINE_HEIGHT,
         tallest_row=max(heights),
     )
+
+
+def _runs(columns: Sequence[GridColumn]) -> list[tuple[int, int]]:
+    """Neighbours of one shade run together if they hold only figures, which are hardly kerned."""
+
+    def likeness(n: int) -> object:
+        column = columns[n]
+        is_plain = _FIGURES.fullmatch("".join(entry.text for entry in column.entries))
+        is_whole = column.widths[0] < PAGE_WIDTH / 2  # or its figures are broken
+        return (column.shaded,) if column.kind == "figure" and is_plain and is_whole else n
+
+    runs = (list(run) for _, run in groupby(range(len(columns)), likeness))
+    return [(run[0], run[-1] + 1) for run in runs]
 
 
 def _share_out(columns: Sequence[GridColumn]) -> list[float]:
