@@ -67,10 +67,12 @@ def _stake(desk: Desk, version: Version, choice: Choice, usual: Sequence[OtherFi
             else desk.trial(version, work.args[1:], work)
         )
 
-    other = max(usual, key=lambda a: abs(a.value - selected.value), default=None)
-    other = other or _a_step_from(selected)
+    if not usual or selected.line.unit is Unit.CHANGE:  # a trend is in doubt though its fits agree
+        usual = [*usual, _a_step_from(selected)]
+    other = max(usual, key=lambda figure: abs(figure.value - selected.value))
     own = effect(indicated.value, -1) if indicated else TrialResult(0.0)
-    return Stake(choice, own, other, effect(other.value, 1))
+    is_same = other.shown == selected.text
+    return Stake(choice, own, other, TrialResult(0.0) if is_same else effect(other.value, 1))
 
 
 def _move(version: Version, name: str, value: object, sign: int) -> float:
@@ -79,7 +81,7 @@ def _move(version: Version, name: str, value: object, sign: int) -> float:
 
 
 def _a_step_from(cell: Cell) -> OtherFigure:
-    """For a figure that has no usual alternatives. A weight that is full can only fall."""
+    """A point or 1% more. A weight that is full can only fall."""
     if cell.line.unit in _STEPS:
         step, words = _STEPS[cell.line.unit]
         return OtherFigure.like(cell, cell.value + step, words)

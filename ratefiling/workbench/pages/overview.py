@@ -31,8 +31,8 @@ def _draw(view: DeskView) -> Iterator[Content]:
     largest = max((stake.size or 0 for stake in ranked), default=0)
     yield hint(
         "Ranked by how far each moves the indication, when the whole filing is worked out again. A "
-        "link ratio or a trend is tried at the farthest of its usual averages or fits, and any "
-        "other figure a point or 1% away."
+        "link ratio is tried at the farthest of its usual averages, a trend at its farthest fit or "
+        "at least a point away, and any other figure a point or 1% away."
     )
     yield grid("stakes", [*_HEADINGS, ""], (_row(view, stake, largest) for stake in shown))
     if done < len(ranked):

@@ -44,13 +44,13 @@ def test_each_sort_of_pick_moves_the_answer_and_is_saved(project, filing, holder
         tab.type("pure_premium.trend", "")
     tab.do("toggle_point", **tab.controls("toggle_point")[-2])
     seen.append(tab.indicated)
-    tab.do("move_window", **tab.controls("move_window")[-2])
+    tab.do("move_window", **tab.controls("move_window")[-1])
     seen.append(tab.indicated)
     tab.visit("ultimates")
-    whole_row = tab.controls("choose_method")[-1]
+    latest_year = tab.controls("choose_method")[0]
     method = "bornhuetter_ferguson"
     method = f"paid_{method}" if holder == "IA" else f"reported_{method}"
-    tab.do("choose_method", **whole_row, estimate=method)
+    tab.do("choose_method", **latest_year, estimate=method)
     seen.append(tab.indicated)
 
     assert len(set(seen)) == len(seen)
