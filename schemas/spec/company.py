@@ -31,7 +31,7 @@ class CompanyRange(RangeSettings):
     """The range on the indication. It never changes the indication itself."""
 
     estimate_path: bool = False
-    """Whether an appendix for each triangle of losses shows how far its ultimates may move."""
+    """Whether a workpaper for each triangle of losses shows how far its ultimates may move."""
 
 
 class CompanySpec(LineSpec):

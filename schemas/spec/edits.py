@@ -48,7 +48,7 @@ class Answer(Section):
     """An explanation of the questions in `ids`, or of all that match every other key given."""
 
     explanation: Reason
-    """Why the data is right as it stands. It is printed in the filing."""
+    """Why the data is right as it stands. It is printed in the workpapers."""
     ids: tuple[Annotated[str, AfterValidator(question_id)], ...] = ()
     """The questions, as `ratefiling check` shows them. An id changes when its figures do."""
     edit: Edit | None = None
@@ -80,7 +80,7 @@ class QuestionAnswer(Section):
     ids: Annotated[tuple[Annotated[str, AfterValidator(question_id)], ...], Field(min_length=1)]
     """The questions, as `ratefiling check` shows them. An id changes when its figures do."""
     explanation: Reason
-    """It is printed in the filing."""
+    """It is printed in the workpapers."""
 
 
 class Answers(Section):

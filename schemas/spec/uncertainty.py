@@ -37,7 +37,7 @@ class RangeSettings(_Optional):
     tail_error: Annotated[float, Field(ge=0, le=5, strict=True)] = 0.5
     """A tail's standard error, as a share of the development that the tail provides for."""
     estimate_path: bool = True
-    """Whether an appendix shows how far each year's ultimate may move, a year on and in the end."""
+    """Whether a workpaper shows how far each year's ultimate may move, a year on and in the end."""
 
 
 class Hindsight(_Optional):
