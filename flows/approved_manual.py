@@ -55,7 +55,7 @@ def write_approved_manual(
                 raise DataError(f"No approved manual is written. {fault} {mend}") from None
             content = zipped(manual_files(manual))
     write_whole(path, content)
-    if not beyond or not isinstance(inputs.spec, CompanySpec):
+    if not any(beyond.values()) or not isinstance(inputs.spec, CompanySpec):
         return path, []
     each = (
         f"{caption(x)} has change = {approved[x]:.4f} and beyond_cap = {size:.4f}"

@@ -6,12 +6,15 @@ import pandas as pd
 from schemas.datasets.policies import POLICIES, TERM_ELAPSED
 from schemas.findings import Dimension
 from schemas.wording import counted
+from tasks.core.arrays import Floats, Mask
 from tasks.core.questions import DataQuestion
 from tasks.core.workpapers import Workpapers
 from tasks.kinds.class_plan.earned import amounts_in
 from tasks.kinds.class_plan.in_force import TOPIC
+from tasks.kinds.class_plan.manual import column_named
 
 _ROUNDING = 0.002  # of a term or a year: under a day
+_PRINTED = 0.02  # of a term: how far apart rows that end together can seem, at two decimals
 _BY_CHANCE = 0.01  # of the policies, such as those that bring two cars in the middle of the year
 
 
@@ -27,9 +30,7 @@ def last_rows(papers: Workpapers, rows: pd.DataFrame, header: str | None) -> pd.
         starts = pd.to_datetime(rows[header], format="ISO8601", errors="coerce")
         rows = rows[~(starts < starts.groupby(rows["policy"]).transform("max"))]
     if (elapsed := amounts_in(rows, TERM_ELAPSED)) is not None:
-        latest = pd.Series(elapsed).groupby(rows["policy"].to_numpy()).transform("max").to_numpy()
-        shares = (rows["exposure"] / rows["written_exposure"]).to_numpy(float, na_value=np.nan)
-        rows = rows[~((elapsed < latest) & (elapsed + shares <= latest + _ROUNDING))]
+        rows = rows[~_has_ended(rows, elapsed, header)]
     rows = _without_earlier_parts(papers, rows)
     if len(rows) < count:
         papers.disclose(
@@ -38,6 +39,37 @@ def last_rows(papers: Workpapers, rows: pd.DataFrame, header: str | None) -> pd.
             "later change to the policy replaced.",
         )
     return rows
+
+
+def unexpired_rows(
+    papers: Workpapers, rows: pd.DataFrame, header: str | None, term_months: int
+) -> pd.DataFrame:
+    """With no marks, leave out terms that had ended by the day on which the book's last began.
+
+    A term is taken as at least a year, since a book of short terms may have annual ones too.
+    """
+    if header is None or rows["in_force"].notna().any():
+        return rows
+    starts = pd.to_datetime(rows[header], format="ISO8601", errors="coerce")
+    ends = starts + pd.DateOffset(months=max(term_months, 12))
+    has_expired = ends <= starts[rows["exposure"] > 0].max()
+    if count := int(has_expired.sum()):
+        papers.disclose(
+            TOPIC,
+            f"The book in force leaves out {counted(count, 'row')} whose policy did not renew.",
+        )
+    return rows[~has_expired]
+
+
+def _has_ended(rows: pd.DataFrame, elapsed: Floats, header: str | None) -> Mask:
+    """Whether another row of the term starts after this one ends, or runs on beyond it."""
+    shares = (rows["exposure"] / rows["written_exposure"]).to_numpy(float, na_value=np.nan)
+    ends, terms = elapsed + shares, rows.groupby(["policy", *filter(None, [header])], dropna=False)
+    latest = pd.DataFrame({"start": elapsed, "end": ends}).groupby(terms.ngroup().to_numpy())
+    last_start, last_end = latest.transform("max").to_numpy().T
+    is_replaced: Mask = (elapsed < last_start) & (ends <= last_start + _ROUNDING)
+    is_dated = rows[column_named(rows, TERM_ELAPSED)].notna().to_numpy()
+    return is_replaced | (is_dated & (ends < last_end - _PRINTED))
 
 
 def _without_earlier_parts(papers: Workpapers, rows: pd.DataFrame) -> pd.DataFrame:

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from schemas.datasets.policies import POLICY_UNITS, RATE_MANUAL, RATING_PLAN, TERM_START
+from schemas.datasets.policies import POLICIES, POLICY_UNITS, RATE_MANUAL, RATING_PLAN, TERM_START
 from schemas.errors import DataError
 from schemas.manual import POLICY, Manual, Risks
 from schemas.manual.columns import columns_read
@@ -141,22 +141,46 @@ def _units_of(
 ) -> tuple[Positions, pd.DataFrame]:
     """Each risk's units of one kind, by policy and any year and term: their risks, and keys."""
     units = units[units["rated_unit"] == kind].reset_index(drop=True)
-    shared, years = {"policy": "policy"}, units["year"]
+    shared, years = ["policy"], units["year"]
     if years.notna().any():
         if years.isna().any():
             raise DataError(
                 f"Some rows of {POLICY_UNITS.name} have a year and some have none. Give every row "
                 "a year, and withdraw the load that has none."
             )
-        lacking = set(risks["year"].dropna()) - set(years)
+        if risks["year"].isna().any():
+            raise DataError(
+                f"{POLICY_UNITS.name} has years, and some policies have none. Give both files a "
+                "year, or neither."
+            )
+        lacking = set(risks["year"]) - set(years)
         if lacking and kind in manual.order.optional_units:  # or else each risk is refused
             raise DataError(f"{POLICY_UNITS.name} has no {kind} of {spans(lacking)}. Ingest them.")
-        shared["year"] = "year"
-    if (term := term_column(manual, risks)) and (own := term_column(manual, units)):
-        shared[term] = own
-    left = risks[list(shared)].astype(str).assign(risk=np.arange(len(risks)))
-    right = units[list(shared.values())].astype(str).set_axis(list(shared), axis=1)
+        shared.append("year")
+    left, right = (rows[shared].astype(str) for rows in (risks, units))
+    term, own = term_column(manual, risks), term_column(manual, units)
+    if own and units[own].notna().any():
+        right["term"] = _first_days(units[own], POLICY_UNITS.name)
+        if term:
+            left["term"] = _first_days(risks[term], POLICIES.name)
+        elif right.drop_duplicates().duplicated(shared).any():
+            raise DataError(
+                f"{POLICY_UNITS.name} has each {kind} for several terms of a policy, and the "
+                f"policies do not say which term a row is in. Give them the column {own} too."
+            )
+    left = left.assign(risk=np.arange(len(risks)))
     pairs = left.merge(right.reset_index(names="unit"))
     headers = {key: column_named(units, key) for key in sorted(columns_read(manual))}
     keys = pd.DataFrame({key: units[x] for key, x in headers.items() if x}, units.index)
     return pairs["risk"].to_numpy(np.intp), keys.iloc[pairs["unit"]].reset_index(drop=True)
+
+
+def _first_days(written: "pd.Series[str]", dataset: str) -> "pd.Series[str]":
+    """Each term's first day in one form, since a unit whose day differs would join no policy."""
+    days = pd.to_datetime(written, format="ISO8601", errors="coerce")
+    if days.isna().any():
+        raise DataError(
+            f"Units are matched to their policies by {written.name}, which is blank or not a date "
+            f"in some rows of {dataset}. Write every one as 2025-03-01."
+        )
+    return days.dt.strftime("%Y-%m-%d")

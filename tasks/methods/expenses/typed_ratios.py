@@ -16,7 +16,7 @@ from tasks.core.context import Context
 from tasks.core.dated_settings import is_as_last_filed
 from tasks.core.questions import DataQuestion
 from tasks.core.workpapers import Workpapers
-from tasks.methods.expenses.underwriting import ExpenseProvisions, TypedRatio
+from tasks.methods.expenses.underwriting import TOPIC, ExpenseProvisions, TypedRatio
 from tasks.methods.onlevel.given_levels import GivenLevel
 from tasks.methods.onlevel.last_approval import last_approved
 from tasks.methods.onlevel.rate_level import RateChange, RateLevel
@@ -49,6 +49,11 @@ def at_current_rates(
     }
     if not since:
         return expenses
+    papers.disclose(
+        TOPIC,
+        "Fixed expense is given as a ratio to premium at earlier rates. The indication uses it as "
+        "restated for the rate changes since.",
+    )
     sheet = papers.sheet(name, title)
     used = [change for change in level.changes if any(change in own for own in since.values())]
     cells = {

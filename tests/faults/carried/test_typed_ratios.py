@@ -47,6 +47,7 @@ def test_each_coverage_restates_it_by_its_own_changes(insurer):
     text = office(more=", rates_as_of = 2025-12-31")
     found = insurer(text, rate_changes=changes, **two_coverages())
     assert found.change == approx((3000 + 400) / 0.6 / 4600 - 1)
+    assert "restated for the rate changes since" in str(found.filing.summary()["disclosures"])
 
 
 @pytest.mark.parametrize(

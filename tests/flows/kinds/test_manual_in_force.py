@@ -46,6 +46,30 @@ def test_rows_that_follow_one_another_are_not_both_in_force(tmp_path):
     ]
 
 
+def test_a_car_that_left_and_a_policy_that_did_not_renew_are_not_in_force(tmp_path):
+    rows = pd.DataFrame(
+        [
+            ("sold a car", "2025-01-01", 0, 1),
+            ("sold a car", "2025-01-01", 0, 0.4),
+            ("lapsed", "2024-04-01", 0.75, 0.25),
+            ("two decimals", "2025-07-01", 0, 0.5),
+            ("two decimals", "2025-07-01", 0.17, 0.34),
+            ("undated car", "2025-01-01", None, 1),
+            ("undated car", "2025-01-01", None, 0.3),
+        ],
+        columns=["policy", "effective_date", "term_elapsed", "exposure"],
+    )
+    filing = filing_of(tmp_path, rows.assign(record=rows.index))
+    assert filing.summary()["class_plan"]["impact"]["current_premium"] == 5 * (320 + 220)
+    assert "leaves out 1 row whose policy did not renew" in disclosures(filing)
+
+
+def test_a_cap_that_holds_no_policy_is_not_said_to_lapse(tmp_path):
+    rows = pd.DataFrame({"policy": ["A", "B"], "exposure": 1, "size": [1, 2]})
+    report = repr(filing_of(tmp_path, rows, CAPPED).report)
+    assert "the proposed manual gives" in report and "caps lapse" not in report
+
+
 def test_a_lifted_limit_and_a_change_rounded_past_the_cap_are_disclosed(tmp_path):
     """The first policy pays 70, and 70 times 1.08 rounds to 76, which is +8.6%."""
     rows = pd.DataFrame({"policy": ["A", "B"], "exposure": 1, "size": [0.1, 10]})
@@ -59,5 +83,7 @@ def test_a_lifted_limit_and_a_change_rounded_past_the_cap_are_disclosed(tmp_path
     filing = filing_of(tmp_path, rows, CAPPED, text)
     assert filing.summary()["class_plan"]["impact"]["largest"] == pytest.approx(6 / 70, abs=1e-5)
     assert "take some policies' changes beyond it" in disclosures(filing)
+    assert "caps lapse" in repr(filing.report)
+    assert "highest change before the cap" in repr(filing.attachments["rate_pages.pdf"])
     assert "holds a renewal's decrease to 25%" in disclosures(filing)
     assert "holds a renewal's increase" not in disclosures(filing)

@@ -8,6 +8,8 @@ import pytest
 import ratefiling
 from flows.filing import calculate_filing
 from schemas.errors import DataError, SpecError
+from tasks.intake.manuals import read_manual
+from tasks.kinds.class_plan.manual import risks_of
 from tests.class_plan_book import CHANGE, figures, filed, load, project_in
 from tests.flows.kinds.company import book
 from tests.flows.kinds.test_manual_revision import ingest_manual
@@ -66,6 +68,30 @@ def test_a_class_plan_rerates_solves_and_shows_the_impact(project):
     assert Figures(filing)["rerated.share[Whole policy]"] == 1
     with pytest.raises(SpecError, match="read for each driver"):
         filed(project, CHANGE, "[class_plan]\nvariables.age = {}")
+
+
+@pytest.mark.parametrize(
+    ("terms", "policy", "outcome"),
+    [
+        (["2024-07-01", "2025-07-01 00:00:00"], {"effective_date": "2025-07-01"}, [41]),
+        (["7/1/2024", "7/1/2025"], {"effective_date": "2025-07-01"}, "not a date"),
+        (["2024-07-01", None], {"effective_date": "2025-07-01"}, "blank"),
+        (["2024-07-01", "2025-07-01"], {}, "which term a row is in"),
+        (["2025-07-01", "2025-07-01"], {}, [40, 41]),
+        ([None, None], {"effective_date": "2025-07-01"}, [40, 41]),
+        ([None, None], {"year": None}, "Give both files a year"),
+    ],
+)
+def test_drivers_are_neither_lost_nor_counted_twice(project, terms, policy, outcome):
+    manual = read_manual(project.folder / "manual/manual.toml")
+    shared = {"policy": "P1", "year": 2025}
+    car = pd.DataFrame([{**shared, "exposure": 1, "written_exposure": 1, "row_id": 1, **policy}])
+    drivers = pd.DataFrame({**shared, "rated_unit": "driver", "term_start": terms, "age": [40, 41]})
+    if isinstance(outcome, str):
+        with pytest.raises(DataError, match=outcome):
+            risks_of(manual, car, units=drivers)
+    else:
+        assert risks_of(manual, car, units=drivers).units["driver"]["age"].tolist() == outcome
 
 
 def test_a_company_filing_rerates_each_year_with_its_own_drivers(project):

@@ -19,7 +19,7 @@ from tasks.core.steps import step
 from tasks.core.workpapers import Workpapers
 from tasks.kinds.class_plan.book import PolicyBook
 from tasks.kinds.class_plan.in_force import TOPIC, PoliciesInForce, in_force, rows_in_force
-from tasks.kinds.class_plan.last_rows import last_rows
+from tasks.kinds.class_plan.last_rows import last_rows, unexpired_rows
 from tasks.kinds.class_plan.manual import (
     current_manual,
     manual_source,
@@ -90,7 +90,7 @@ class RenewingBook:
 
 @step
 def renewing_book(
-    papers: Workpapers, data: StateData, caps: Caps | None, last_year: int
+    papers: Workpapers, data: StateData, caps: Caps | None, last_year: int, term_months: int
 ) -> RenewingBook:
     loaded = current_manual(data)
     assert loaded is not None
@@ -103,9 +103,8 @@ def renewing_book(
         manual = with_renewal_cap(filed, increase, decrease)
         _disclose_lifted_limits(papers, filed, {"increase": increase, "decrease": decrease})
     rows = data.require(POLICIES)
-    rows = last_rows(
-        papers, rows[rows_in_force(papers, rows, last_year)], term_column(manual, rows)
-    )
+    rows, term = rows[rows_in_force(papers, rows, last_year)], term_column(manual, rows)
+    rows = unexpired_rows(papers, last_rows(papers, rows, term), term, term_months)
     if "exposure" in columns_read(manual):  # only then can earned exposure stand in for written
         in_force(papers, rows, rows[[]], rows["exposure"].to_numpy(float))
     rows = rows[rows["written_exposure"].fillna(rows["exposure"]) > 0]

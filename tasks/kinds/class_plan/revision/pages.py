@@ -107,7 +107,9 @@ def _samples(book: RenewingBook, proposed: ProposedManual) -> Iterator[Listing]:
     rises = np.divide(
         proposed.rated.uncapped, book.current.premium, np.zeros(len(premium)), where=premium > 0
     )
-    samples = {int(rises.argmax()): "the highest change", typical: "the median premium"}
+    is_capped = proposed.rated.uncapped is not premium
+    highest = f"the highest change{' before the cap' if is_capped else ''}"
+    samples = {int(rises.argmax()): highest, typical: "the median premium"}
     for position, which in reversed(samples.items()):
         traced = trace(proposed.manual, book.risks, position)
         yield trace_listing(traced, f"A renewal with {which}", with_files=False)

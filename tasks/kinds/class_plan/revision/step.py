@@ -60,7 +60,9 @@ def revise_manual(
 
     `experience` is the opened book with its sheet by year, which only new relativities need.
     """
-    renewing = renewing_book(papers, data, section.caps, spec.valuation.year)
+    renewing = renewing_book(
+        papers, data, section.caps, spec.valuation.year, spec.policy_term_months
+    )
     check_settings(renewing.filed, section, renewing.now.unit)
     changes = coverage_changes(renewing.filed, section, proposed_changes)
     book = experience[0] if experience else None
@@ -170,14 +172,14 @@ def _figures(sheet: Worksheet, key: str) -> dict[str, float]:
 
 
 def _sentences(proposed: ProposedManual, fee: ProposedFee | None) -> Iterator[str]:
-    lines, decimals = proposed.by_coverage.lines, Unit.CHANGE.decimals
+    lines, rated, decimals = proposed.by_coverage.lines, proposed.rated, Unit.CHANGE.decimals
     *coverages, _ = lines["change"]
     changes = [quoting("{} for {}", Rounded(cell, decimals), cell.key) for cell in coverages]
     gives = listed_quotes(changes) if changes[1:] else Rounded(coverages[0], decimals)
     yield quoting("On the policies in force, the proposed manual gives {}.", gives)
     if fee:
         yield quoting("The proposed expense fee averages ${}.", fee.selected)
-    if uncapped := lines.get("uncapped_change"):
+    if (uncapped := lines.get("uncapped_change")) and (rated.uncapped != rated.premium).any():
         yield quoting(
             "As the renewal caps lapse, and on new business, the rates come to {} on the current "
             "ones.",
