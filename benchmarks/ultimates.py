@@ -18,8 +18,9 @@ from tasks.methods.development.array_chain_ladder import chain_ladder, links_of
 from tasks.methods.development.arrays import latest_amounts, stack_triangles
 from tasks.methods.development.expected_losses import cape_cod
 from tasks.methods.development.mack import mack
-from tasks.methods.development.pooled.estimate import PooledUltimates, pooled_ultimates
+from tasks.methods.development.pooled.estimate import PooledUltimates, pool
 from tasks.methods.development.pooled.interval import interval90
+from tasks.methods.development.pooled.losses import LossArrays
 
 YEARS = 10
 LEAST_PREMIUM_THOUSANDS = 1000
@@ -62,6 +63,14 @@ class Sample:
             np.arange(count),
         ][POOLINGS.index(pooling)]
         return [np.flatnonzero(labels == label) for label in np.unique(labels)]
+
+
+def pooled_ultimates(
+    paid: Floats, reported: Floats, premium: Floats, origin_years: Floats
+) -> PooledUltimates:
+    """Estimate ultimates from (groups, origins, ages) triangles whose ages are a year apart."""
+    ages = np.arange(paid.shape[-1], dtype=float)
+    return pool(LossArrays.of(paid), LossArrays.of(reported), premium, origin_years, ages)
 
 
 def read_database() -> pd.DataFrame:

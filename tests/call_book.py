@@ -6,6 +6,8 @@ from functools import cache
 
 import pandas as pd
 
+from schemas.spec.experience import Experience
+from tasks.kinds.workers_comp.edits.review import review
 from warehouse.migrate import migrate
 from warehouse.state_data import read_state
 from warehouse.store import connect
@@ -144,3 +146,8 @@ def rows(table, carrier, valued=None, year=None):
         years = table.get("policy_year", table.get("accident_year"))
         chosen &= years.isna() if year == "prior" else years.eq(year).fillna(False)
     return table.index[chosen]
+
+
+def find(data, edits):
+    """A state's questions by rank, under these tolerances and answers."""
+    return list(review(data, edits, Experience()).findings)

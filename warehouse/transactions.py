@@ -53,16 +53,6 @@ def claim_rows(
     return _canonical(connection, CLAIM_TRANSACTIONS, state, line, through_load)
 
 
-def has_transactions(
-    connection: DuckDBPyConnection,
-    dataset: Dataset,
-    state: str | None,
-    line: str,
-    through_load: int | None = None,
-) -> bool:
-    return bool(_by_state(connection, dataset, state, line, through_load))
-
-
 def reaches(
     connection: DuckDBPyConnection,
     dataset: Dataset,

@@ -18,7 +18,7 @@ BLUE, PALE_BLUE, VIOLET = "#1f5fa8", "#8db4de", "#7a5aa6"
 GREY, MUTED, INK = "#98a2ad", "#5c6874", "#26313c"
 AMBER = "#d9822b"
 """The actuary's selection, or what needs attention, and nothing else."""
-GREEN, RED = "#2e8b6f", "#b8403a"
+GREEN = "#2e8b6f"
 PALETTE = (BLUE, VIOLET, "#2f9bb3", INK, "#c2629b", PALE_BLUE, MUTED)
 _BY_FIRST_WORD = {"Selected": AMBER, "Proposed": AMBER, "Current": GREY, "Excluded": GREY}
 LEGEND = {"orient": "bottom", "title": None, "labelLimit": 320}

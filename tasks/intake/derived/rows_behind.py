@@ -13,7 +13,7 @@ from tasks.intake.transactions.claims import CLAIM, booked, claim_list
 from tasks.intake.transactions.premium import Earning
 from tasks.intake.transactions.sql import alike, constant, row_ids_of
 from tasks.intake.transactions.timing import month_number
-from tasks.intake.transactions.triangles import claim_row_ids
+from tasks.intake.transactions.triangles import excess_row_ids
 
 _LEDGER = (Summed.LEDGER_EARNED, Summed.LEDGER_WRITTEN)
 
@@ -72,8 +72,8 @@ def _claims(
         return [
             row_id
             for year in years
-            for row_id in claim_row_ids(
-                books.connection, rows, year, books.valuation, rules, layer="excess", most=most
+            for row_id in excess_row_ids(
+                books.connection, rows, year, books.valuation, rules, most=most
             )
         ]
     in_year = "origin_date BETWEEN {first} AND {year_end} AND transaction_date <= {last}"

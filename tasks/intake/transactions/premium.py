@@ -4,7 +4,7 @@ A transaction is earned evenly from the day that it takes effect to its term's e
 NaN in every result if no row gives any.
 """
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
 from typing import Literal, TypeAlias
@@ -13,7 +13,6 @@ import pandas as pd
 from duckdb import DuckDBPyConnection
 
 from schemas.errors import DataError
-from schemas.worksheet import RowId
 from tasks.core.periods import Period
 from tasks.intake.transactions.sql import (
     EXACT,
@@ -21,9 +20,7 @@ from tasks.intake.transactions.sql import (
     constant,
     days_before,
     leading,
-    matching,
     month_of,
-    row_ids_of,
     without_holes,
 )
 from tasks.intake.transactions.timing import place_among, triangle_cells
@@ -275,34 +272,3 @@ def written_by_term_start(
             sum(written_premium)::DOUBLE AS written_premium,
             sum(CAST(written_exposure AS {EXACT}))::DOUBLE AS written_exposure
         FROM ({earning.seen(rows, valuation, by)}) GROUP BY ALL ORDER BY ALL""").df()
-
-
-def premium_row_ids(
-    connection: DuckDBPyConnection,
-    rows: str,
-    period: Period,
-    valuation: date,
-    *,
-    stage: Literal["written", "earned", "unearned", "in_force"] = "earned",
-    basis: Basis = "calendar",
-    earning: Earning = BY_DAYS,
-    where: Mapping[str, str | None] | None = None,
-    most: int | None = None,
-) -> list[RowId]:
-    """The transactions behind one figure. `where` gives its group, such as its coverage."""
-    first = constant(period.first_day)
-    last = constant(valuation if basis == "policy" else min(period.last_day, valuation))
-    test = f"written_on <= {last}"
-    if basis == "policy":
-        test += f" AND term_effective BETWEEN {first} AND {constant(period.last_day)}"
-    elif stage == "written":
-        test += f" AND written_on >= {first}"
-    elif stage == "earned":
-        test += f" AND greatest(finish - 1, written_on) >= {first}"
-    if stage == "unearned":
-        test += f" AND finish - 1 > {last}"
-    elif stage == "in_force":
-        test += f" AND {covers(last)}"
-    seen = earning.seen(rows, valuation, where or ())
-    query = f"FROM ({seen}) WHERE {test} AND {matching(where or {})}"
-    return row_ids_of(connection, query, most)

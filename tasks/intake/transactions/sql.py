@@ -1,6 +1,6 @@
 """The pieces of SQL, and the handling of results, that the queries on transactions share."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from datetime import date, timedelta
 from itertools import count
@@ -31,12 +31,6 @@ def constant(value: str | date | None) -> str:
 def leading(names: Sequence[str]) -> str:
     """Columns to start a list with, each followed by its comma. There may be none."""
     return "".join(f"{quoted(name)}, " for name in names)
-
-
-def matching(values: Mapping[str, str | None]) -> str:
-    """A condition that each column has its value, where None is a blank."""
-    tests = [f"{quoted(name)} IS NOT DISTINCT FROM {constant(values[name])}" for name in values]
-    return " AND ".join(tests) or "true"
 
 
 def alike(left: str, right: str, names: Sequence[str]) -> str:

@@ -1,6 +1,6 @@
 """Triangles of losses, expense, recoveries and counts, with catastrophes and excess apart."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
@@ -29,7 +29,6 @@ from tasks.intake.transactions.sql import (
     columns_given,
     constant,
     leading,
-    matching,
     row_ids_of,
     temporary,
     without_holes,
@@ -280,64 +279,32 @@ def calendar_changes(
     return frame.rename(columns={"valuation": "period"})
 
 
-def claim_row_ids(
+def excess_row_ids(
     connection: DuckDBPyConnection,
     rows: str,
     period: Period,
     valuation: date,
-    rules: LossRules = AS_BOOKED,
+    rules: LossRules,
     *,
-    valued_on: date | None = None,
-    layer: Layer = "gross",
-    measure: str = "reported",
-    is_calendar: bool = False,
-    where: Mapping[str, str | None] | None = None,
     most: int | None = None,
 ) -> list[RowId]:
-    """The transactions behind one cell, which is `valued_on` the valuation or an earlier day.
-
-    `where` gives its group, and may name a `claim`, `policy` or `event`. With `is_calendar`, the
-    cell is one of `calendar_losses`. An excess rests on every claim under the same cap.
-    """
-    day, periods = valued_on or valuation, [period]
-    moved = _moves(measure, rules)
-    if is_calendar:
-        day, rules = min(period.last_day, valuation), replace(rules, basis="accident")
-        periods = periods_through(first_origin(connection, rows, valuation) or day, valuation)
-        moved += f" AND transaction_date >= {constant(period.first_day)}"
-    if layer in ("gross", "catastrophe") or measure not in LOSSES:
-        rules = replace(rules, cap=None)
-    with _tables(connection, rows, periods, sorted({day, valuation}), rules) as (claims, _, excess):
-        chosen = f"FROM {claims} WHERE origin IS NOT NULL AND {matching(where or {})}"
+    """The transactions behind a period's reported excess: of every claim under the same cap."""
+    with _tables(connection, rows, [period], [valuation], rules) as (claims, _, excess):
+        of_period = f"FROM {claims} WHERE origin IS NOT NULL"
         sharing = f"""FROM {claims} SEMI JOIN (
             FROM {excess} WHERE shared_id IN (
-                SELECT shared_id FROM {excess} SEMI JOIN ({chosen}) USING (claim_id)
+                SELECT shared_id FROM {excess} SEMI JOIN ({of_period}) USING (claim_id)
                 WHERE step = 0)) USING (claim_id)"""
-        chosen = {
-            "gross": chosen,
-            "catastrophe": f"{chosen} AND event IS NOT NULL",
-            "excess": sharing,
-            "capped": f"({chosen} AND event IS NULL) UNION ALL ({sharing})",
-        }[layer]
-        query = f"""FROM ({booked(rows, day)}) AS r
-            SEMI JOIN ({chosen}) AS c ON {alike("r", "c", CLAIM)} WHERE {moved}"""
+        query = f"""FROM ({booked(rows, valuation)}) AS r
+            SEMI JOIN ({sharing}) AS c ON {alike("r", "c", CLAIM)} WHERE {_moves_reported(rules)}"""
         return row_ids_of(connection, query, most)
 
 
-def _moves(measure: str, rules: LossRules) -> str:
-    """A condition that a transaction bears on a measure. Any may bear on a count."""
-    if measure in COUNTS:
-        return "true"
-    paid = ["paid_loss"]
-    reserves = ["reserve_change"]
+def _moves_reported(rules: LossRules) -> str:
+    """A condition that a transaction bears on the reported losses."""
+    amounts = ["paid_loss", "reserve_change"]
     if rules.net_of_recoveries:
-        paid += ["salvage", "subrogation"]
+        amounts += ["salvage", "subrogation"]
     if rules.with_alae:
-        paid.append("paid_alae")
-        reserves.append("alae_reserve_change")
-    sources = {
-        "paid": paid,
-        "reported": paid + reserves,
-        "reported_alae": ["paid_alae", "alae_reserve_change"],
-    }
-    return f"({' OR '.join(f'{name} <> 0' for name in sources.get(measure, [measure]))})"
+        amounts += ["paid_alae", "alae_reserve_change"]
+    return " OR ".join(f"{name} <> 0" for name in amounts)

@@ -161,9 +161,9 @@ def _rating(frame: pd.DataFrame, variables: Sequence[Term]) -> pd.DataFrame:
     return pd.DataFrame(columns).reset_index(drop=True)
 
 
-def from_contracts(value: float, which: str, rows: Iterable[RowId] = ()) -> Input:
+def from_contracts(value: float, which: str) -> Input:
     """A figure from the contracts. `which` says how to find rows that are too many to list."""
-    return Input.data(value, f"{WARRANTY_CONTRACTS.title}: {which}", rows)
+    return Input.data(value, f"{WARRANTY_CONTRACTS.title}: {which}")
 
 
 def from_claims(value: float, which: str, rows: Iterable[RowId] = ()) -> Input:

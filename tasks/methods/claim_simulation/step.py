@@ -18,7 +18,7 @@ from tasks.methods.claim_simulation import results, workings
 from tasks.methods.claim_simulation.caveats import caveats
 from tasks.methods.claim_simulation.claim_counts import ClaimCounts, count_claims
 from tasks.methods.claim_simulation.cohorts import Cohort, NewClaims, OpenCohort
-from tasks.methods.claim_simulation.cost_study import CostStudy, study_costs
+from tasks.methods.claim_simulation.cost_study import study_costs
 from tasks.methods.claim_simulation.cover import Cover
 from tasks.methods.claim_simulation.groups import ClaimGroup
 from tasks.methods.claim_simulation.lag_study import LagStudy, study_closing_lag, study_report_lag
@@ -57,13 +57,12 @@ def simulate_claims(
     seed: int,
     trend: Cell | None = None,
     report_lag: LagStudy | None = None,
-    costs: CostStudy | None = None,
     groups: Sequence[ClaimGroup] | None = None,
 ) -> Simulated:
     """Simulate the unpaid cost of the open claims and of each group, with the exhibits.
 
     Without `groups`, unreported and next year's claims are counted from the `exposures`.
-    A caller that passes its own `report_lag` or `costs` prints their blocks itself.
+    A caller that passes its own `report_lag` prints its blocks itself.
     """
     if report_lag is None:
         section = _with_start(papers, section, run)
@@ -72,7 +71,7 @@ def simulate_claims(
     )
     counts = _counts(papers, section, run, exposures, lag, groups)
     closing = study_closing_lag(papers, section.closing_lag, run)
-    study = costs or study_costs(papers, section, run, trend)
+    study = study_costs(papers, section, run, trend)
     cover = Cover(section.terms, run.rows, run.valuation) if section.terms else None
     claims = workings.claims_simulated(papers, section, run, counts.groups)
     inputs = [claims, *([workings.terms_of_cover(papers, section)] if cover else [])]
@@ -117,10 +116,8 @@ def simulate_claims(
     exhibits = [
         Exhibit("Claim simulation", blocks, name="simulation"),
         Exhibit("Claim lags and counts", support, name="simulation"),
+        Exhibit("Claim outcomes and costs", study.blocks, name="simulation"),
     ]
-    exhibits += (
-        [] if costs else [Exhibit("Claim outcomes and costs", study.blocks, name="simulation")]
-    )
     for note in caveats(section, run, study.costs, cover, own_counts=groups is None):
         papers.disclose(_TOPIC, *([note] if isinstance(note, str) else note))
     summary = {g: {m: found.as_json() for m, found in by.items()} for g, by in figures.items()}

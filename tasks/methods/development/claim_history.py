@@ -41,10 +41,6 @@ class ClaimHistory:
         )
 
     @property
-    def shows_average_reserves(self) -> bool:
-        return bool(self.paid and self.reported and self.open)
-
-    @property
     def shows_closure_rates(self) -> bool:
         return bool(self.claims and self.closed)
 

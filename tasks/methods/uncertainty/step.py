@@ -15,6 +15,8 @@ from tasks.methods.uncertainty.range_exhibit import bounds, drawn_listing, how_i
 from tasks.methods.uncertainty.sources import NoRangeError, Sources
 
 TOPIC = "Range"
+_NAME = "range"
+"""It starts the sheets' names, and is the key in summary.json."""
 
 
 def range_on_indication(
@@ -24,13 +26,10 @@ def range_on_indication(
     sources: Sources,
     *,
     seed: int,
-    name: str = "range",
-    subject: str = "the indication",
 ) -> Contribution:
     """Put a range on the indication, once every selection has been made.
 
-    `name` starts the sheets' names, and is the key in summary.json. Where an error cannot be
-    measured there is no range, and the filing says why.
+    Where an error cannot be measured there is no range, and the filing says why.
     """
     if not settings.enabled:
         return Contribution()
@@ -39,15 +38,15 @@ def range_on_indication(
             indicated, sources, papers.choices.values(), settings, seed
         )
     except NoRangeError as error:
-        return no_range(str(error), name, subject)
-    found = bounds(papers, name, indicated, simulation, settings)
+        return no_range(str(error))
+    found = bounds(papers, _NAME, indicated, simulation, settings)
     omissions = list(left_out(simulation, sources))
     causes = [cause for cause in simulation.indications if cause != TOGETHER]
     sign = "$" if indicated.line.unit is Unit.DOLLARS else ""
     sentence = (
-        f"The {settings.confidence * 100:g}% range on {subject} is {sign}{found.low.text} to "
-        f"{sign}{found.high.text}, from {listed(cause.lower() for cause in causes)}. It leaves out "
-        "other uncertainties, which its exhibit lists."
+        f"The {settings.confidence * 100:g}% range on the indication is {sign}{found.low.text} "
+        f"to {sign}{found.high.text}, from {listed(cause.lower() for cause in causes)}. It leaves "
+        "out other uncertainties, which its exhibit lists."
     )
     blocks: list[Block] = [
         found.low.line.sheet,
@@ -65,7 +64,7 @@ def range_on_indication(
         "left_out": omissions,
     }
     exhibit = Exhibit(
-        f"Range on {subject}", blocks, Part.EXHIBIT, name="range", document=Document.WORKPAPERS
+        "Range on the indication", blocks, Part.EXHIBIT, name="range", document=Document.WORKPAPERS
     )
     method = (
         f"The filing's formulas are worked again for {settings.trials:,} random draws of error. "
@@ -73,15 +72,15 @@ def range_on_indication(
         "change the indication."
     )
     return Contribution(
-        exhibits=[exhibit], sentences=[sentence], methods={TOPIC: method}, summary={name: summary}
+        exhibits=[exhibit], sentences=[sentence], methods={TOPIC: method}, summary={_NAME: summary}
     )
 
 
-def no_range(clause: str, name: str = "range", subject: str = "the indication") -> Contribution:
+def no_range(clause: str) -> Contribution:
     """Say why there is no range, in the memorandum and in summary.json."""
-    why = f"No range is given on {subject}: {clause}."
+    why = f"No range is given on the indication: {clause}."
     return Contribution(
-        sentences=[why], about="range", summary={name: {"low": None, "high": None, "why": why}}
+        sentences=[why], about="range", summary={_NAME: {"low": None, "high": None, "why": why}}
     )
 
 

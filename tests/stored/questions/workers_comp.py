@@ -5,8 +5,7 @@ from datetime import date
 import pandas as pd
 
 from schemas.spec.edits import Edits
-from tasks.kinds.workers_comp.edits.step import find
-from tests.call_book import AY, LARGE, PY, STATEMENT, clean_book, rows, state_data
+from tests.call_book import AY, LARGE, PY, STATEMENT, clean_book, find, rows, state_data
 
 MONEY = ["paid_indemnity", "paid_medical", "case_indemnity", "case_medical"]
 

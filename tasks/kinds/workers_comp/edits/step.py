@@ -28,11 +28,6 @@ class Audit:
         return [finding for finding in self.findings if finding.is_open_question]
 
 
-def find(data: StateData, edits: Edits) -> list[Finding]:
-    """A state's questions by rank, under these tolerances and answers."""
-    return list(review(data, edits, Experience()).findings)
-
-
 @step
 def audit(context: LossCostContext) -> Audit:
     """Run the edits and disclose what is left open. An open question of a blocking edit raises."""

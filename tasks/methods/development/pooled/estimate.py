@@ -125,14 +125,6 @@ class PooledUltimates:
         return np.where(self.is_developed, blend, undeveloped)
 
 
-def pooled_ultimates(
-    paid: Floats, reported: Floats, premium: Floats, origin_years: Floats
-) -> PooledUltimates:
-    """Estimate ultimates from (groups, origins, ages) triangles whose ages are a year apart."""
-    ages = np.arange(paid.shape[-1], dtype=float)
-    return pool(LossArrays.of(paid), LossArrays.of(reported), premium, origin_years, ages)
-
-
 def pool(
     paid: LossArrays,
     reported: LossArrays,

@@ -16,7 +16,6 @@ from tasks.intake.transactions.premium import (
     calendar_premium,
     in_force,
     policy_premium,
-    premium_row_ids,
     written_by_term_start,
 )
 from tasks.intake.transactions.timing import periods_through, valuations_back
@@ -87,18 +86,6 @@ def test_calendar_periods_agree_with_each_day(connection, late, months, year_end
                 expected[f"{stage}_premium"] += share * row.written_premium
                 expected[f"{stage}_exposure"] += share * row.written_exposure
         assert {name: getattr(cell, name) for name in expected} == pytest.approx(expected, abs=1e-8)
-
-    where = {"coverage": "liability"}
-    for stage in ("written", "earned", "unearned"):
-        ids = premium_row_ids(
-            connection, rows, periods[1], valuation, stage=stage, earning=earning, where=where
-        )
-        behind = as_sql(connection, [book[number - 1] for number in ids])
-        again = calendar_premium(connection, behind, periods[1:2], valuation, earning)
-        whole = found[(found["coverage"] == "liability") & (found["period"] == periods[1])]
-        assert again[f"{stage}_premium"].tolist() == pytest.approx(
-            whole[f"{stage}_premium"].tolist()
-        )
 
 
 def test_policy_periods_agree_with_each_day_at_each_valuation(connection):

@@ -15,7 +15,7 @@ from tasks.intake.transactions.triangles import (
     LAYERS,
     MEASURES,
     calendar_losses,
-    claim_row_ids,
+    excess_row_ids,
     loss_triangles,
 )
 from tests.tasks.intake.transactions.books import ClaimRow, PremiumRow, as_sql, claim_book
@@ -114,16 +114,13 @@ def test_every_cell_agrees_with_each_claim(connection, rules, months, year_end, 
     assert found.events["reported"].sum() == found.catastrophe["reported"][latest].sum() != 0
 
 
-@pytest.mark.parametrize("layer", LAYERS)
-def test_the_rows_behind_a_cell_give_its_amount(connection, layer):
+def test_the_rows_behind_an_excess_give_its_amount(connection):
     book, rules = claim_book(4), replace(CAPPED, cap=Cap(5000, "occurrence"))
-    rows, day, where = as_sql(connection, book), date(2022, 6, 30), {"coverage": "liability"}
-    ids = claim_row_ids(
-        connection, rows, YEAR[0], VALUATION, rules, valued_on=day, layer=layer, where=where
-    )
+    rows, day = as_sql(connection, book), date(2022, 6, 30)
+    ids = excess_row_ids(connection, rows, YEAR[0], day, rules)
     amounts = []
     for chosen in (rows, as_sql(connection, [book[number - 1] for number in ids])):
-        cells = getattr(loss_triangles(connection, chosen, YEAR, [day], rules), layer)
+        cells = loss_triangles(connection, chosen, YEAR, [day], rules).excess
         amounts.append(cells["reported"][cells["coverage"] == "liability"].item())
     assert amounts[0] == pytest.approx(amounts[1]) != 0
 

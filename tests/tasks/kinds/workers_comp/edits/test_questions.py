@@ -7,8 +7,7 @@ import pytest
 
 from schemas.spec.edits import Edit, Edits
 from tasks.kinds.workers_comp.edits.battery import RULES
-from tasks.kinds.workers_comp.edits.step import find
-from tests.call_book import AY, LARGE, PY, STATEMENT, clean_book, rows, state_data, year_end
+from tests.call_book import AY, LARGE, PY, STATEMENT, clean_book, find, rows, state_data, year_end
 
 MONEY = [
     "premium",

@@ -15,8 +15,8 @@ from schemas.spec.parse import resolve_filing
 from schemas.worksheet import Precision
 from tasks.core.context import Context
 from tasks.core.workpapers import Workpapers
-from tasks.kinds.workers_comp.edits.step import audit, find
-from tests.call_book import AY, LARGE, PY, clean_book, rows, state_data, year_end
+from tasks.kinds.workers_comp.edits.step import audit
+from tests.call_book import AY, LARGE, PY, clean_book, find, rows, state_data, year_end
 
 CLEAN = clean_book()
 
