@@ -37,3 +37,8 @@ def folded(text: str) -> str:
     """Text without its case, spacing and punctuation, for comparing names."""
     plain = unicodedata.normalize("NFKC", text).casefold().translate(_SYMBOLS)
     return "".join(filter(str.isalnum, plain)) or plain.strip()
+
+
+def bare(name: str) -> str:
+    """A column's name as its letters and digits in lower case, so that a spec's name finds it."""
+    return "".join(filter(str.isalnum, name.casefold()))

@@ -11,7 +11,7 @@ from enum import StrEnum
 
 from schemas.datasets import Dataset
 from schemas.datasets.transactions import BALANCES, CLAIM_AMOUNTS, PREMIUM_TRANSACTIONS
-from warehouse.store import identifier
+from schemas.sql_text import identifier
 
 ROW_ID = "(load_id::BIGINT << 32) + source_row"
 FEATURE = "state, line, claim, coverage, unit, claimant"

@@ -11,9 +11,10 @@ from duckdb import DuckDBPyConnection
 
 from schemas.datasets import Dataset
 from schemas.datasets.transactions import CLAIM_AMOUNTS
+from schemas.sql_text import identifier, literal
 from warehouse.canonical_rows import Contents, RowForm, booking_date
 from warehouse.row_files import file_stamp, no_rows, parquet_scan, row_file
-from warehouse.store import identifier, literal, store_folder
+from warehouse.store import store_folder
 
 # Parameters: the data set, the state, the line and the last load to see. Null stands for any.
 _SEEN = """

@@ -5,9 +5,10 @@ from collections.abc import Callable, Mapping
 from duckdb import DuckDBPyConnection
 
 from schemas.datasets import DATASETS
+from schemas.sql_text import identifier, literal
 from warehouse.row_files import parquet_scan, row_file
 from warehouse.row_views import expose_row_files
-from warehouse.store import identifier, literal, store_folder
+from warehouse.store import store_folder
 
 _KEYS_AMONG = """
 SELECT trim(regexp_replace(lower(number), $1, '-', 'g'), '-') AS parts,

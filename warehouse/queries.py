@@ -7,10 +7,10 @@ import pyarrow as pa
 from duckdb import DuckDBPyConnection
 
 from schemas.errors import UsageError
+from schemas.sql_text import literal
 from warehouse.files import replacing, write_fault
 from warehouse.read_only import lock_settings, refuse_writing
 from warehouse.row_views import expose_row_files
-from warehouse.store import literal
 
 _VIEWS = """
 SELECT schema_name, view_name FROM duckdb_views()

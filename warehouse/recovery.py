@@ -8,12 +8,13 @@ from duckdb import DuckDBPyConnection
 
 from schemas.datasets import DATASETS
 from schemas.errors import StoreBusyError, StoreError
+from schemas.sql_text import identifier
 from schemas.wording import listed
 from warehouse.files import copy_whole
 from warehouse.migrate import format_version, migrate
 from warehouse.row_files import row_file
 from warehouse.state_data import latest_load
-from warehouse.store import Store, identifier
+from warehouse.store import Store
 from warehouse.watermark import (
     STORE_IS_NEWER,
     entries,

@@ -9,16 +9,9 @@ from duckdb import DuckDBPyConnection
 
 from schemas.datasets import Dataset, Kind
 from schemas.errors import StoreError
+from schemas.sql_text import identifier, literal
 from warehouse.files import move, sha256_of, sync_file
-from warehouse.store import (
-    VERIFY_MEND,
-    Store,
-    connect,
-    identifier,
-    literal,
-    same_values,
-    store_folder,
-)
+from warehouse.store import VERIFY_MEND, Store, connect, same_values, store_folder
 
 _SQL_TYPES = {
     Kind.DATE: "DATE",

@@ -17,6 +17,7 @@ from duckdb import DuckDBPyConnection
 from filelock import FileLock, Timeout
 
 from schemas.errors import StoreBusyError, StoreError
+from schemas.sql_text import literal
 from warehouse.files import (
     DISK_MEND,
     copy_whole,
@@ -58,16 +59,6 @@ def connect() -> DuckDBPyConnection:
     connection = duckdb.connect(config=dict.fromkeys(off, False))
     connection.execute("SET enable_progress_bar = false")
     return connection
-
-
-def literal(text: str | Path) -> str:
-    """Text as an SQL string, for the few statements that take no parameters."""
-    return "'" + str(text).replace("'", "''") + "'"
-
-
-def identifier(name: str) -> str:
-    """A column's name as SQL writes it, whatever characters it has."""
-    return '"' + name.replace('"', '""') + '"'
 
 
 def same_values(columns: Iterable[str], left: str, right: str) -> str:

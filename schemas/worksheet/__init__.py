@@ -21,7 +21,7 @@ from schemas.worksheet.formula import (
     smaller,
     total,
 )
-from schemas.worksheet.sheet import TOTAL, Cell, Content, Key, Line, Worksheet
+from schemas.worksheet.sheet import TOTAL, Cell, Content, Key, Line, Worksheet, with_total
 from schemas.worksheet.sources import Input, Origin, RowId, Source, split_row_id
 from schemas.worksheet.units import (
     Precision,
@@ -64,4 +64,5 @@ __all__ = [
     "smaller",
     "split_row_id",
     "total",
+    "with_total",
 ]

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from typing import TypeAlias, TypeVar
 
 from schemas.errors import DataError
-from schemas.worksheet.formula import Formula
+from schemas.worksheet.formula import Formula, total
 from schemas.worksheet.sources import Input, Origin
 from schemas.worksheet.units import Precision, Unit, round_half_up
 
@@ -159,6 +159,12 @@ class Line:
     def __iter__(self) -> Iterator[Cell]:
         """The filled cells, in the order of the sheet's keys."""
         return filter(None, map(self.cells.get, self.sheet.keys))
+
+
+def with_total(line: Line) -> Line:
+    """The line, with the sum of its cells as its total."""
+    line.put(TOTAL, total(line))
+    return line
 
 
 class Worksheet:

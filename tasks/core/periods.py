@@ -125,6 +125,11 @@ class Period:
         return f"{self.year}{letter}{self.number % self.per_year + 1}"
 
 
+def month_number(day: date) -> int:
+    """Months from the start of year 0 to the start of the day's month."""
+    return 12 * day.year + day.month - 1
+
+
 def mixture_in(periods: Iterable[Period]) -> str | None:
     """Why the periods are not one series, as in 'mixes years and quarters'. None if they are."""
     ordered = sorted(periods, key=lambda period: (-period.months, period))

@@ -14,13 +14,13 @@ from schemas.derived import MOST_YEARS, NO_COVERAGE, DataRequest, DerivedCell, S
 from schemas.errors import DataError, SpecError
 from schemas.state_data import StateData
 from schemas.worksheet import RowId, split_row_id
-from tasks.core.periods import Period
+from tasks.core.periods import Period, month_number
 from tasks.core.reuse import reused
 from tasks.intake.transactions.claims import Cap, Catastrophes, Event, LossRules, booked
 from tasks.intake.transactions.once import Once
 from tasks.intake.transactions.premium import BY_DAYS
 from tasks.intake.transactions.sql import constant, month_of
-from tasks.intake.transactions.timing import month_number, periods_through
+from tasks.intake.transactions.timing import periods_through
 
 T = TypeVar("T")
 

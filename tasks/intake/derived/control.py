@@ -9,12 +9,11 @@ from duckdb import DuckDBPyConnection
 
 from schemas.datasets.transactions import CLAIM_TRANSACTIONS, PREMIUM_TRANSACTIONS
 from schemas.derived import MOST_YEARS, Summed
-from tasks.core.periods import Period
+from tasks.core.periods import Period, month_number
 from tasks.intake.derived.books import Books
 from tasks.intake.derived.premium import monthly_premium, total_in
 from tasks.intake.transactions.claims import booked
 from tasks.intake.transactions.sql import month_of
-from tasks.intake.transactions.timing import month_number
 
 _SUMMED = {
     "written_premium": Summed.LEDGER_WRITTEN,

@@ -11,13 +11,13 @@ from schemas.derived import Derivation, Summed
 from schemas.errors import DataError
 from schemas.findings import Dimension
 from schemas.wording import counted, dollars, listed
-from tasks.core.periods import Period
+from tasks.core.periods import Period, month_number
 from tasks.core.questions import DataQuestion
 from tasks.intake.derived.books import Books, joined, of_coverage
 from tasks.intake.transactions.claim_edits import claim_questions, matching_questions
 from tasks.intake.transactions.claims import LossRules, booked, first_origin
 from tasks.intake.transactions.sql import columns_given
-from tasks.intake.transactions.timing import month_number, periods_through, valuations_back
+from tasks.intake.transactions.timing import periods_through, valuations_back
 from tasks.intake.transactions.triangles import Triangles, loss_triangles
 
 _AMOUNTS = ["paid", "reported", "paid_alae", "reported_alae", "claims"]

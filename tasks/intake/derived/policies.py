@@ -10,6 +10,7 @@ from schemas.derived import Derivation, PolicyRequest
 from schemas.errors import DataError, SpecError, suggestion
 from schemas.manual.columns import columns_read
 from schemas.manual.stored import stored_manual
+from schemas.names import bare
 from schemas.state_data import StateData
 from schemas.wording import counted, dollars
 from tasks.core.periods import Period
@@ -20,10 +21,6 @@ from tasks.intake.transactions.premium import Earning
 _NOT_IN_FORCE = "none in force"
 
 
-def _bare(name: str) -> str:
-    return "".join(filter(str.isalnum, name.casefold()))
-
-
 def _rated(books: Books, asked: PolicyRequest, loaded: StateData) -> tuple[str, list[str]]:
     """The premium transactions, and their columns that the spec or the current rates name.
 
@@ -32,10 +29,10 @@ def _rated(books: Books, asked: PolicyRequest, loaded: StateData) -> tuple[str, 
     assert books.premium is not None
     described = books.connection.execute(f"DESCRIBE {books.premium.rows}").fetchall()
     own = {*PREMIUM_TRANSACTIONS.column_names, "row_id"} - {"company"}
-    columns = {_bare(name): name for name, *_ in described if name not in own}
+    columns = {bare(name): name for name, *_ in described if name not in own}
     # With a manual, a variable is named for its table, which need not be a column.
     for name in () if len(loaded[RATE_MANUAL]) else asked.columns:
-        if _bare(name) not in columns and name not in POLICIES.column_names:
+        if bare(name) not in columns and name not in POLICIES.column_names:
             raise SpecError(
                 f"class_plan: the premium transactions have no rating variable '{name}'. "
                 f"{suggestion(name, columns.values())}"
@@ -45,10 +42,10 @@ def _rated(books: Books, asked: PolicyRequest, loaded: StateData) -> tuple[str, 
         manual = stored_manual(loaded[RATE_MANUAL])
         start = manual.order.columns.effective_date
         names += [*columns_read(manual), start]
-        if _bare(start) not in columns:
-            columns[_bare(start)] = TERM_START
+        if bare(start) not in columns:
+            columns[bare(start)] = TERM_START
             rows = f"SELECT *, term_effective::VARCHAR AS {TERM_START} FROM ({rows})"
-    return rows, sorted({columns[name] for name in map(_bare, names) if name in columns})
+    return rows, sorted({columns[name] for name in map(bare, names) if name in columns})
 
 
 def _years(books: Books, asked: PolicyRequest) -> list[Period]:

@@ -11,7 +11,7 @@ from duckdb import DuckDBPyConnection
 from schemas.datasets.transactions import PREMIUM_TRANSACTIONS
 from schemas.derived import Derivation, Summed
 from schemas.findings import Dimension
-from tasks.core.periods import Period
+from tasks.core.periods import Period, month_number
 from tasks.core.questions import DataQuestion
 from tasks.intake.derived.books import Books, joined
 from tasks.intake.transactions.premium import (
@@ -23,7 +23,7 @@ from tasks.intake.transactions.premium import (
 )
 from tasks.intake.transactions.premium_edits import premium_questions
 from tasks.intake.transactions.sql import constant
-from tasks.intake.transactions.timing import month_number, periods_through, valuations_back
+from tasks.intake.transactions.timing import periods_through, valuations_back
 
 _DECIMALS = 6
 _BY = ["coverage"]

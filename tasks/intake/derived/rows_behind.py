@@ -7,12 +7,11 @@ from datetime import date
 
 from schemas.derived import NO_COVERAGE, DerivedCell, Summed
 from schemas.worksheet import RowId
-from tasks.core.periods import Period
+from tasks.core.periods import Period, month_number
 from tasks.intake.derived.books import Books, of_coverage
 from tasks.intake.transactions.claims import CLAIM, booked, claim_list
 from tasks.intake.transactions.premium import Earning
 from tasks.intake.transactions.sql import alike, constant, row_ids_of
-from tasks.intake.transactions.timing import month_number
 from tasks.intake.transactions.triangles import excess_row_ids
 
 _LEDGER = (Summed.LEDGER_EARNED, Summed.LEDGER_WRITTEN)

@@ -8,14 +8,13 @@ import pandas as pd
 from duckdb import DuckDBPyConnection
 
 from schemas.derived import Derivation, Summed
-from tasks.core.periods import Period
+from tasks.core.periods import Period, month_number
 from tasks.intake.derived.books import Books, joined, of_coverage
 from tasks.intake.derived.losses import coverage_losses
 from tasks.intake.derived.premium import monthly_premium, own_rows, total_in, whole_from
 from tasks.intake.transactions.claims import booked
 from tasks.intake.transactions.premium import Earning, written_by_term_start
 from tasks.intake.transactions.sql import constant, month_of
-from tasks.intake.transactions.timing import month_number
 from tasks.intake.transactions.triangles import calendar_changes, calendar_losses
 
 _FEWEST_QUARTERS = 8

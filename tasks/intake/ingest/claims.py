@@ -11,13 +11,13 @@ from duckdb import DuckDBPyConnection
 from schemas.datasets import LOSS_RUNS, Kind
 from schemas.findings import Finding, Severity
 from schemas.progress import Progress
+from schemas.sql_text import literal
 from schemas.wording import counted
 from tasks.intake.ingest.parts import FilePart
 from tasks.intake.ingest.row_writer import open_rows, write_rows
 from tasks.intake.reader.log import quoted
 from tasks.intake.reader.parsing import floats
 from warehouse.files import move
-from warehouse.store import literal
 
 _MONEY = [column.name for column in LOSS_RUNS.columns if column.kind is Kind.MONEY]
 _KEY = ", ".join(LOSS_RUNS.key)

@@ -6,12 +6,13 @@ from pathlib import Path
 
 from duckdb import DuckDBPyConnection
 
+from schemas.sql_text import identifier
 from tasks.intake.ingest.parts import FilePart, Submission
 from tasks.intake.reader.log import quoted
 from tasks.intake.reader.parsing import code_key
 from warehouse.loads import ReportedRows
 from warehouse.row_files import parquet_scan
-from warehouse.store import connect, identifier
+from warehouse.store import connect
 
 
 def refuse_respelt_carriers(parts: Sequence[FilePart], stored: Sequence[str]) -> None:

@@ -17,6 +17,7 @@ from schemas.findings import Finding
 from schemas.names import folded
 from schemas.progress import Progress, silent
 from schemas.spec.column_map import ColumnMap
+from schemas.sql_text import literal
 from schemas.wording import counted
 from tasks.core.arrays import Mask
 from tasks.intake.ingest.claim_forms import absent_claims, settle_form
@@ -33,7 +34,7 @@ from warehouse.canonical_rows import Contents, RowForm, booking_date, canonical_
 from warehouse.extracts import LoadedExtract
 from warehouse.loads import ReportedRows
 from warehouse.row_files import parquet_scan
-from warehouse.store import connect, literal
+from warehouse.store import connect
 
 _RECOVERIES = ("salvage", "subrogation", "salvage_to_date", "subrogation_to_date")
 _NUMBERS = ("policy", "claim", "occurrence")

@@ -13,6 +13,7 @@ from duckdb import DuckDBPyConnection
 
 from schemas.datasets import Dataset
 from schemas.findings import Dimension, Finding, Severity
+from schemas.sql_text import literal
 from schemas.wording import counted, listed
 from tasks.intake.ingest.claim_forms import absent_claims
 from tasks.intake.ingest.overlaps import Overlaps, Tally
@@ -20,7 +21,6 @@ from tasks.intake.ingest.parts import FilePart
 from tasks.intake.ingest.row_writer import open_rows
 from warehouse.canonical_rows import RowForm
 from warehouse.extracts import LoadedExtract, Replacement, loaded_extracts, stored_rows
-from warehouse.store import literal
 from warehouse.transactions import check_row_files
 
 _IN_TURN = ("replace", "replace-dates", None, "add")

@@ -12,10 +12,11 @@ from duckdb import DuckDBPyConnection
 
 from schemas.datasets import Dataset, Kind
 from schemas.progress import Progress
+from schemas.sql_text import literal
 from tasks.intake.ingest.parts import FilePart, validate
 from tasks.intake.reader.parsing import floats
 from warehouse.row_files import parquet_scan
-from warehouse.store import connect, literal
+from warehouse.store import connect
 
 _PROGRESS_ROWS = 1_000_000
 

@@ -11,11 +11,10 @@ from collections import Counter
 from collections.abc import Collection, Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from datetime import date
 from itertools import pairwise, product
 from typing import Literal, NamedTuple
 
-from tasks.core.periods import PERIOD_NAMES, Period
+from tasks.core.periods import PERIOD_NAMES, Period, month_number
 from tasks.intake.reader import dates
 from tasks.intake.reader.log import quoted
 
@@ -268,15 +267,11 @@ def _months(texts: Iterable[str], order: str) -> dict[str, _Month]:
 def _month(text: str, order: str) -> _Month | None:
     """The month that a text names or is a day of."""
     with suppress(ValueError):
-        return _Month(_number(dates.parse_month(text)), "unstated")
+        return _Month(month_number(dates.parse_month(text)), "unstated")
     try:
         day = dates.parse_date(text, order)
     except ValueError:
         return None
     if day.day == calendar.monthrange(day.year, day.month)[1]:
-        return _Month(_number(day), "last")
-    return _Month(_number(day), "first" if day.day == 1 else "other")
-
-
-def _number(day: date) -> int:
-    return 12 * day.year + day.month - 1
+        return _Month(month_number(day), "last")
+    return _Month(month_number(day), "first" if day.day == 1 else "other")

@@ -6,10 +6,11 @@ from duckdb import DuckDBPyConnection
 
 from schemas.datasets import Dataset
 from schemas.findings import Dimension
+from schemas.sql_text import identifier
 from schemas.wording import counted, dollars
 from tasks.core.questions import DataQuestion
 from tasks.intake.transactions.once import Once
-from tasks.intake.transactions.sql import quoted, row_ids_of, temporary
+from tasks.intake.transactions.sql import row_ids_of, temporary
 
 MOST_ROWS = 2000
 """How many rows a question lists. Its count and its dollars are those of all."""
@@ -54,7 +55,7 @@ class RowEdit:
 def repeats(once: Once, rows: str, seen: str, amount: str, size: str) -> RowEdit:
     """The rows that are `seen`, are alike in every column, and have some `size`."""
     described = once.connection.execute(f"DESCRIBE {rows}").fetchall()
-    columns = ", ".join(quoted(name) for name, *_ in described if name != "row_id")
+    columns = ", ".join(identifier(name) for name, *_ in described if name != "row_id")
     hashes = f"SELECT hash({columns}) AS hash FROM ({rows}) WHERE {size} > 0"
     suspects = once.among(seen, f"hash({columns})", hashes, only_repeats=True)
     return RowEdit(

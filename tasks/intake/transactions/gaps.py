@@ -10,10 +10,9 @@ from duckdb import DuckDBPyConnection
 from schemas.datasets import Dataset
 from schemas.findings import Dimension
 from schemas.wording import listed
-from tasks.core.periods import Period
+from tasks.core.periods import Period, month_number
 from tasks.core.questions import DataQuestion
 from tasks.intake.transactions.sql import month_of
-from tasks.intake.transactions.timing import month_number
 
 _MONTHS_EACH_SIDE = 6
 _FEWEST_EXPECTED = 12  # by chance, none of 12 would arrive about once in 160,000 times

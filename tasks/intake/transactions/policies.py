@@ -8,6 +8,7 @@ import pandas as pd
 from duckdb import DuckDBPyConnection
 
 from schemas.datasets.policies import TERM_ELAPSED
+from schemas.sql_text import identifier
 from tasks.core.periods import Period
 from tasks.intake.transactions.claims import (
     AS_BOOKED,
@@ -25,14 +26,7 @@ from tasks.intake.transactions.premium import (
     full_term,
     is_not_cancelled,
 )
-from tasks.intake.transactions.sql import (
-    EXACT,
-    columns_given,
-    constant,
-    leading,
-    quoted,
-    temporary,
-)
+from tasks.intake.transactions.sql import EXACT, columns_given, constant, leading, temporary
 from tasks.intake.transactions.timing import place_among
 
 _ROUNDING = 0.02  # of the exposure that was written
@@ -40,7 +34,7 @@ _ROUNDING = 0.02  # of the exposure that was written
 
 def _record(variables: Sequence[str], table: str) -> str:
     """SQL for what tells apart a policy's rows within a year: its unit and its levels."""
-    parts = (f"coalesce({table}.{quoted(name)}, '')" for name in ("unit", *variables))
+    parts = (f"coalesce({table}.{identifier(name)}, '')" for name in ("unit", *variables))
     return f"concat_ws('|', {', '.join(parts)})"
 
 
@@ -48,11 +42,12 @@ def _of_coverage(name: str) -> str:
     """SQL for one coverage's columns. A row in force buys only what is still in force."""
     own = f"FILTER (coverage = {constant(name)})"
     sums = (
-        f"coalesce(sum(by_coverage.{measure}) {own}, 0)::DOUBLE AS {quoted(f'{measure}_{name}')},"
+        f"coalesce(sum(by_coverage.{measure}) {own}, 0)::DOUBLE AS "
+        f"{identifier(f'{measure}_{name}')},"
         for measure in ("premium", "exposure")
     )
     is_bought = f"bool_or(by_coverage.in_force) {own} = bool_or(by_coverage.in_force)"
-    return f"{' '.join(sums)} if({is_bought}, 'yes', 'no') AS {quoted(f'buys_{name}')},"
+    return f"{' '.join(sums)} if({is_bought}, 'yes', 'no') AS {identifier(f'buys_{name}')},"
 
 
 def policy_years(

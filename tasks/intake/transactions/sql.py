@@ -8,6 +8,7 @@ from itertools import count
 import pandas as pd
 from duckdb import DuckDBPyConnection
 
+from schemas.sql_text import identifier, literal
 from schemas.worksheet import RowId
 
 EXACT = "DECIMAL(38, 12)"
@@ -16,26 +17,23 @@ EXACT = "DECIMAL(38, 12)"
 _TABLE_NUMBERS = count()
 
 
-def quoted(name: str) -> str:
-    return '"' + name.replace('"', '""') + '"'
-
-
 def constant(value: str | date | None) -> str:
     if value is None:
         return "NULL"
     if isinstance(value, date):
         return f"DATE '{value.isoformat()}'"
-    return "'" + value.replace("'", "''") + "'"
+    return literal(value)
 
 
 def leading(names: Sequence[str]) -> str:
     """Columns to start a list with, each followed by its comma. There may be none."""
-    return "".join(f"{quoted(name)}, " for name in names)
+    return "".join(f"{identifier(name)}, " for name in names)
 
 
 def alike(left: str, right: str, names: Sequence[str]) -> str:
     """A condition that two tables agree in these columns, where blanks agree too."""
-    return " AND ".join(f"{left}.{n} IS NOT DISTINCT FROM {right}.{n}" for n in map(quoted, names))
+    columns = map(identifier, names)
+    return " AND ".join(f"{left}.{n} IS NOT DISTINCT FROM {right}.{n}" for n in columns)
 
 
 def month_of(day: str) -> str:
@@ -69,7 +67,7 @@ def temporary(connection: DuckDBPyConnection, query: str) -> Iterator[str]:
 
 def columns_given(connection: DuckDBPyConnection, rows: str, names: Sequence[str]) -> set[str]:
     """Those of the columns that any row fills."""
-    tests = [f"EXISTS (FROM ({rows}) WHERE {quoted(name)} IS NOT NULL)" for name in names]
+    tests = [f"EXISTS (FROM ({rows}) WHERE {identifier(name)} IS NOT NULL)" for name in names]
     (found,) = connection.execute(f"SELECT {', '.join(tests)}").fetchall()
     return {name for name, is_given in zip(names, found, strict=True) if is_given}
 
@@ -83,7 +81,7 @@ def text_columns(connection: DuckDBPyConnection, rows: str) -> list[str]:
 
 
 def values_of(connection: DuckDBPyConnection, rows: str, name: str) -> list[str]:
-    found = connection.execute(f"SELECT DISTINCT {quoted(name)} FROM ({rows}) ORDER BY 1")
+    found = connection.execute(f"SELECT DISTINCT {identifier(name)} FROM ({rows}) ORDER BY 1")
     return [value for (value,) in found.fetchall() if value is not None]
 
 

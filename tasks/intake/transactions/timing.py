@@ -6,12 +6,8 @@ from datetime import date
 
 import pandas as pd
 
-from tasks.core.periods import Period
+from tasks.core.periods import Period, month_number
 from tasks.intake.transactions.sql import month_of
-
-
-def month_number(day: date) -> int:
-    return 12 * day.year + day.month - 1
 
 
 def periods_through(

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from schemas.worksheet import TOTAL, Cell, Content, Formula, Line, Unit, Worksheet
+from schemas.worksheet import TOTAL, Cell, Content, Formula, Line, Unit, Worksheet, with_total
 from tasks.core.workpapers import Workpapers
 from tasks.kinds.claims_made.assignment import Assignment
 from tasks.kinds.claims_made.development import paid
 from tasks.kinds.claims_made.losses import ClaimCost, HybridLosses
-from tasks.kinds.claims_made.sheets import CLAIM_DECIMALS, by_year, with_total, years_of
+from tasks.kinds.claims_made.sheets import CLAIM_DECIMALS, by_year, years_of
 
 
 @dataclass(frozen=True)

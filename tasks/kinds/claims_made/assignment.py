@@ -3,14 +3,14 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from schemas.worksheet import TOTAL, Cell, Formula, Line, Unit, Worksheet, total
+from schemas.worksheet import TOTAL, Cell, Formula, Line, Unit, Worksheet, total, with_total
 from tasks.core.workpapers import Workpapers
 from tasks.kinds.claims_made.acceleration import Acceleration
 from tasks.kinds.claims_made.book import ClaimsMadeBook
 from tasks.kinds.claims_made.frequency import Occurrences
 from tasks.kinds.claims_made.lag import Assertions
 from tasks.kinds.claims_made.pattern import HybridPattern
-from tasks.kinds.claims_made.sheets import CLAIM_DECIMALS, by_year, with_total, years_of
+from tasks.kinds.claims_made.sheets import CLAIM_DECIMALS, by_year, years_of
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 from schemas.errors import DataError
 from schemas.wording import spans
-from schemas.worksheet import TOTAL, Cell, Input, Line, Unit, Worksheet
+from schemas.worksheet import TOTAL, Cell, Input, Line, Unit, Worksheet, with_total
 from tasks.core.workpapers import Workpapers
 from tasks.kinds.claims_made.book import ClaimsMadeBook, counted_by
 from tasks.kinds.claims_made.pattern import SHARE_DECIMALS, HybridPattern
-from tasks.kinds.claims_made.sheets import CLAIM_DECIMALS, decimals_for, with_total, years_of
+from tasks.kinds.claims_made.sheets import CLAIM_DECIMALS, decimals_for, years_of
 from tasks.methods.trend.exponential import trend_factor
 
 TOPIC = "Frequency"

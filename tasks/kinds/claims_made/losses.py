@@ -8,7 +8,7 @@ import pandas as pd
 from schemas.errors import DataError
 from schemas.spec.ultimates import UltimateMethods
 from schemas.wording import dollars, spans
-from schemas.worksheet import TOTAL, Cell, Formula, Input, Line, Unit, Worksheet, total
+from schemas.worksheet import TOTAL, Cell, Formula, Input, Line, Unit, Worksheet, total, with_total
 from tasks.core.context import new_context
 from tasks.core.reuse import reusable
 from tasks.core.steps import step
@@ -17,7 +17,7 @@ from tasks.kinds.claims_made.assignment import Assignment
 from tasks.kinds.claims_made.book import ClaimsMadeBook, ClaimsMadeContext, counted_by
 from tasks.kinds.claims_made.development import TOPIC, AssertedFactors, LossLayer, develop, paid
 from tasks.kinds.claims_made.methods import by_methods
-from tasks.kinds.claims_made.sheets import CLAIM_DECIMALS, by_year, with_total, years_of
+from tasks.kinds.claims_made.sheets import CLAIM_DECIMALS, by_year, years_of
 from tasks.kinds.claims_made.trend import select_trend
 from tasks.methods.trend.exponential import trend_factor
 

@@ -6,14 +6,14 @@ from dataclasses import dataclass
 from schemas.datasets.company import UNALLOCATED_EXPENSES
 from schemas.errors import DataError
 from schemas.wording import spans
-from schemas.worksheet import TOTAL, Cell, Formula, Input, Line, Unit, Worksheet
+from schemas.worksheet import TOTAL, Cell, Formula, Input, Line, Unit, Worksheet, with_total
 from tasks.core.context import column_inputs
 from tasks.core.steps import step
 from tasks.core.timeline import time_of
 from tasks.kinds.claims_made.assignment import Assignment
 from tasks.kinds.claims_made.book import ClaimsMadeBook, ClaimsMadeContext
 from tasks.kinds.claims_made.losses import HybridLosses
-from tasks.kinds.claims_made.sheets import by_year, dollar_decimals, with_total
+from tasks.kinds.claims_made.sheets import by_year, dollar_decimals
 from tasks.kinds.claims_made.trend import FittedTrend, select_trend
 from tasks.methods.trend.exponential import trend_factor
 

@@ -7,11 +7,21 @@ import pandas as pd
 
 from schemas.datasets.claims_made import CLAIMS_MADE_INSUREDS
 from schemas.errors import DataError
-from schemas.worksheet import TOTAL, Cell, Content, Input, Line, Unit, Worksheet, product
+from schemas.worksheet import (
+    TOTAL,
+    Cell,
+    Content,
+    Input,
+    Line,
+    Unit,
+    Worksheet,
+    product,
+    with_total,
+)
 from tasks.core.steps import step
 from tasks.core.workpapers import Workpapers
 from tasks.kinds.claims_made.factors import StepAndTailFactors
-from tasks.kinds.claims_made.sheets import decimals_for, with_total
+from tasks.kinds.claims_made.sheets import decimals_for
 
 TOPIC = "Insureds"
 FACTOR_COLUMNS = {

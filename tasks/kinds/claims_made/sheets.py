@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from schemas.worksheet import TOTAL, Key, Line, Worksheet, significant_decimals, total
+from schemas.worksheet import TOTAL, Key, Line, Worksheet, significant_decimals
 from tasks.core.workpapers import Workpapers
 
 CLAIM_DECIMALS = 2
@@ -17,11 +17,6 @@ def years_of(line: Line) -> range:
     """The years from the first that the line has a figure for to the last."""
     years = [int(key) for key in line.cells if key != TOTAL]
     return range(min(years), max(years) + 1)
-
-
-def with_total(line: Line) -> Line:
-    line.put(TOTAL, total(line))
-    return line
 
 
 def decimals_for(size: float) -> int:

@@ -8,6 +8,7 @@ import pandas as pd
 from schemas.datasets.policies import POLICIES
 from schemas.errors import DataError, SpecError, suggestion
 from schemas.findings import Dimension
+from schemas.names import bare
 from schemas.spec.models import Term
 from schemas.state_data import StateData
 from schemas.wording import counted, listed
@@ -25,10 +26,10 @@ def model_columns(policies: pd.DataFrame, names: Iterable[str]) -> pd.DataFrame:
 
     They are made categorical, so that a subset of the rows still knows every level.
     """
-    headers = {_bare(header): header for header in map(str, policies.columns)}
+    headers = {bare(header): header for header in map(str, policies.columns)}
     columns = policies[list(_OWN)].assign(source_row=policies["row_id"] % 2**32)
     for name in dict.fromkeys(names):
-        header = name if name in policies else headers.get(_bare(name))
+        header = name if name in policies else headers.get(bare(name))
         if header is None or header == "row_id":
             own = {*POLICIES.column_names, "row_id"}
             hint = suggestion(name, [other for other in headers.values() if other not in own])
@@ -36,10 +37,6 @@ def model_columns(policies: pd.DataFrame, names: Iterable[str]) -> pd.DataFrame:
         if name not in _OWN:
             columns[name] = policies[header].astype("category")
     return columns
-
-
-def _bare(header: str) -> str:
-    return "".join(filter(str.isalnum, header.casefold()))
 
 
 def read_levels(

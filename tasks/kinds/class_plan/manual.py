@@ -8,6 +8,7 @@ from schemas.errors import DataError
 from schemas.manual import POLICY, Manual, Risks
 from schemas.manual.columns import columns_read
 from schemas.manual.stored import stored_manual
+from schemas.names import bare
 from schemas.state_data import StateData
 from schemas.wording import listed, spans
 from schemas.worksheet import RowId
@@ -45,12 +46,8 @@ def disclose_later_load(papers: Workpapers, data: StateData) -> None:
 
 def column_named(rows: pd.DataFrame, *names: str) -> str | None:
     """The header that stands for the first of these names, however it is spelt."""
-    headers = {_bare(header): header for header in map(str, rows.columns)}
-    return next((headers[_bare(name)] for name in names if _bare(name) in headers), None)
-
-
-def _bare(name: str) -> str:
-    return "".join(filter(str.isalnum, name.casefold()))
+    headers = {bare(header): header for header in map(str, rows.columns)}
+    return next((headers[bare(name)] for name in names if bare(name) in headers), None)
 
 
 def term_column(manual: Manual, rows: pd.DataFrame) -> str | None:

@@ -8,10 +8,9 @@ from schemas.errors import DataError
 from schemas.names import caption
 from schemas.selections.model import ANY_CHANGE, Range
 from schemas.wording import listed
-from schemas.worksheet import TOTAL, Cell, Formula, Line, Unit, Worksheet, total
+from schemas.worksheet import TOTAL, Cell, Formula, Line, Unit, Worksheet, total, with_total
 from tasks.core.proposal import Proposal
 from tasks.core.workpapers import Workpapers
-from tasks.kinds.company.coverage import with_total
 from tasks.kinds.company.indication import CoverageIndication
 
 _INDICATED = re.compile(r"indication\.(\w+)\.indicated_change")

@@ -17,7 +17,7 @@ from schemas.spec.by_coverage import ByCoverage
 from schemas.spec.company import CompanySpec
 from schemas.spec.company_experience import CompanyChange
 from schemas.wording import listed, spans
-from schemas.worksheet import TOTAL, Cell, Input, Key, Line, Worksheet, total
+from schemas.worksheet import TOTAL, Cell, Input, Key, Worksheet
 from tasks.core.arrays import Mask
 from tasks.core.context import Context
 from tasks.core.reuse import reusable
@@ -214,11 +214,6 @@ def own_rows(rows: pd.DataFrame, column: str, name: str) -> pd.DataFrame:
 def decimals_of(cells: Iterable[Cell]) -> int:
     """The decimals with which a line that copies or adds these loses no digit of a given figure."""
     return max(cell.decimals_shown for cell in cells)
-
-
-def with_total(line: Line) -> Line:
-    line.put(TOTAL, total(line))
-    return line
 
 
 def given_by_year(

@@ -20,6 +20,7 @@ from schemas.worksheet import (
     Worksheet,
     mean,
     total,
+    with_total,
 )
 from tasks.core.context import column_inputs
 from tasks.core.periods import Period
@@ -37,7 +38,7 @@ from tasks.kinds.company.countrywide import (
     shared_settings,
     whose,
 )
-from tasks.kinds.company.coverage import Coverage, decimals_of, with_total
+from tasks.kinds.company.coverage import Coverage, decimals_of
 from tasks.kinds.company.set_apart import has_derived_losses, is_given
 from tasks.kinds.company.thresholds import de_trended_limits
 from tasks.kinds.company.years import ExperienceYears

@@ -7,10 +7,21 @@ from operator import mul
 
 from schemas.errors import SpecError
 from schemas.names import caption
-from schemas.worksheet import TOTAL, Cell, Formula, Input, Line, Unit, Worksheet, mean, total
+from schemas.worksheet import (
+    TOTAL,
+    Cell,
+    Formula,
+    Input,
+    Line,
+    Unit,
+    Worksheet,
+    mean,
+    total,
+    with_total,
+)
 from tasks.core.steps import step
 from tasks.kinds.company.component_losses import ComponentLosses
-from tasks.kinds.company.coverage import Coverage, decimals_of, with_total
+from tasks.kinds.company.coverage import Coverage, decimals_of
 from tasks.kinds.company.development import CoverageDevelopment
 from tasks.kinds.company.loads import AdjustmentLoad, LossLoad, load_for_adjustment_expense
 from tasks.kinds.company.precision import check_amounts, check_average

@@ -10,12 +10,12 @@ from schemas.errors import SpecError, suggestion
 from schemas.findings import Dimension
 from schemas.report import Exhibit
 from schemas.wording import counted, dollars, listed
-from schemas.worksheet import TOTAL, Input, Line, Unit, Worksheet
+from schemas.worksheet import TOTAL, Input, Line, Unit, Worksheet, with_total
 from tasks.core.context import column_inputs
 from tasks.core.contribution import Contribution
 from tasks.core.questions import DataQuestion
 from tasks.core.steps import step
-from tasks.kinds.company.coverage import Coverage, own_rows, with_total
+from tasks.kinds.company.coverage import Coverage, own_rows
 from tasks.methods.catastrophe.model_output import TOPIC
 
 _MOST_CLAIMS = 25

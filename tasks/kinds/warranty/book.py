@@ -162,7 +162,7 @@ def _rating(frame: pd.DataFrame, variables: Sequence[Term]) -> pd.DataFrame:
 
 
 def from_contracts(value: float, which: str) -> Input:
-    """A figure from the contracts. `which` says how to find rows that are too many to list."""
+    """A figure from the contracts. `which` says how to find its rows, too many to list."""
     return Input.data(value, f"{WARRANTY_CONTRACTS.title}: {which}")
 
 

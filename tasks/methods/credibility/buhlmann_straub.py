@@ -6,7 +6,16 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from schemas.errors import DataError
-from schemas.worksheet import Cell, Formula, Input, Line, Unit, Worksheet, total
+from schemas.worksheet import (
+    Cell,
+    Formula,
+    Input,
+    Line,
+    Unit,
+    Worksheet,
+    significant_decimals,
+    total,
+)
 
 _METHOD = "Bühlmann-Straub unbiased estimator"
 _SIGNIFICANT_DIGITS = 6
@@ -113,4 +122,4 @@ def _squares(observations: Sequence[Observation]) -> float:
 
 def _decimals(value: float) -> int:
     """Variances come in any size, so they are kept to significant digits."""
-    return max(_SIGNIFICANT_DIGITS - 1 - math.floor(math.log10(abs(value))), 0) if value else 0
+    return significant_decimals(value, _SIGNIFICANT_DIGITS)

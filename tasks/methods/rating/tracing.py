@@ -7,6 +7,7 @@ from decimal import Decimal
 import numpy as np
 
 from schemas.manual import POLICY, GridLine, Manual, ManualTable, Operand, Risks
+from schemas.names import in_plain_words
 from schemas.report import Heading, Listing
 from tasks.methods.rating.batch import RiskBatch
 from tasks.methods.rating.engine import MOST_PREMIUM, NO_PREMIUM, MatchedRisks, match
@@ -113,7 +114,7 @@ def _lines(
             words.append(f"rounded {rule} to {Decimal(1).scaleb(-step.round):f}")
         yield TraceLine(
             step.name,
-            None if reach.level == POLICY else f"{_spaced(reach.level)} {row + 1}",
+            None if reach.level == POLICY else f"{in_plain_words(reach.level)} {row + 1}",
             reach.coverage,
             step.operation,
             as_decimal(figures[row]) if figures else None,
@@ -141,11 +142,11 @@ def _basis(
         table = runner.manual.table(operand.layers)
         column = table.column_for(reach.coverage) or ""
         used += [_row_used(table, position, column) for position in range(len(table.rows))]
-        words = f"{_spaced(table.name)}, by layer"
+        words = f"{in_plain_words(table.name)}, by layer"
     elif operand.key:
         words = _key_shown(runner, operand.key, reach, row)
     else:
-        words = _spaced(operand.subtotal or "")
+        words = in_plain_words(operand.subtotal or "")
         if isinstance(top := operand.top, str):
             top = _key_shown(runner, top, reach._replace(level=POLICY), 0)
         words = f"the {operand.over} of {words}" if operand.over else words
@@ -168,14 +169,15 @@ def _table_rows(
     rows = [_row_used(table, position, column) for position in positions]
     used += rows
     if len(rows) == 1 and not fitted.is_extended(code):
-        return f"{_spaced(table.name)} ({rows[0].keys})" if rows[0].keys else _spaced(table.name)
+        name = in_plain_words(table.name)
+        return f"{name} ({rows[0].keys})" if rows[0].keys else name
     settings = runner.manual.order.settings(table.name)
     key = settings.interpolate or ""
     ends = " and ".join(f"{x.value} ({x.keys})" for x in rows)
     if settings.round is not None:
         ends += f", to {settings.round} decimals"
     way = "between" if len(rows) > 1 else "extended from"
-    return f"{_spaced(table.name)}, {_key_shown(runner, key, reach, row)}, {way} {ends}"
+    return f"{in_plain_words(table.name)}, {_key_shown(runner, key, reach, row)}, {way} {ends}"
 
 
 def _row_used(table: ManualTable, position: int, column: str) -> RowUsed:
@@ -185,11 +187,8 @@ def _row_used(table: ManualTable, position: int, column: str) -> RowUsed:
 
 def _key_shown(runner: StepRunner[Ratios], key: str, reach: StepReach, row: int) -> str:
     column = runner.batch.keys.column(key, reach.level)
-    return f"{_spaced(key)} {column.shown(runner.batch.codes(column.codes, reach.level)[row])}"
-
-
-def _spaced(name: str) -> str:
-    return name.replace("_", " ")
+    shown = column.shown(runner.batch.codes(column.codes, reach.level)[row])
+    return f"{in_plain_words(key)} {shown}"
 
 
 def trace_listing(traced: PremiumTrace, title: str, *, with_files: bool = True) -> Listing:
@@ -205,7 +204,7 @@ def trace_listing(traced: PremiumTrace, title: str, *, with_files: bool = True) 
     notes.append(f"Amounts are shown to at most {_SHOWN_DECIMALS} decimals, and carried exactly.")
     rows = [
         [
-            ", ".join(_spaced(name) for name in (line.unit, line.coverage) if name) or "policy",
+            ", ".join(map(in_plain_words, filter(None, (line.unit, line.coverage)))) or "policy",
             line.step,
             f"{OPERATION_WORDS[line.operation]} {_shown(line.figure)}".strip(),
             _shown(line.amount),
