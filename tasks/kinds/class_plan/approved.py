@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from schemas.errors import DataError
 from schemas.manual import Manual
-from schemas.spec.class_plan import ClassPlan
+from schemas.spec.class_plan_table import ClassPlan
 from schemas.spec.filing import LineSpec
 from schemas.wording import listed
 from schemas.worksheet import Input, Unit

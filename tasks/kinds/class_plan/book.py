@@ -10,7 +10,7 @@ from schemas.datasets.policies import POLICIES, POLICY_CLAIMS, RATING_PLAN, TERM
 from schemas.errors import DataError, SpecError
 from schemas.findings import Dimension
 from schemas.manual import Manual
-from schemas.spec.class_plan import ClassPlan, RelativityMethod
+from schemas.spec.class_plan_table import ClassPlan, RelativityMethod
 from schemas.spec.filing import LineSpec
 from schemas.state_data import StateData
 from schemas.wording import counted, listed, spans

@@ -12,7 +12,7 @@ from schemas.errors import DataError, SpecError, suggestion
 from schemas.findings import Dimension
 from schemas.names import caption
 from schemas.report import Exhibit
-from schemas.spec.class_plan import ClassPlan
+from schemas.spec.class_plan_table import ClassPlan
 from schemas.wording import counted, dollars, listed
 from schemas.worksheet import Content, Input, Line
 from tasks.core.arrays import Floats, Mask

@@ -9,7 +9,7 @@ import pandas as pd
 
 from schemas.errors import SpecError
 from schemas.names import caption
-from schemas.spec.class_plan import Caps
+from schemas.spec.class_plan_table import Caps
 from schemas.wording import listed
 from schemas.worksheet import Cell, Content, Input, Line, Precision, Unit, Worksheet
 from tasks.core.arrays import Floats

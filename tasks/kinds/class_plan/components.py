@@ -12,7 +12,7 @@ import pandas as pd
 
 from schemas.errors import DataError, SpecError
 from schemas.names import in_plain_words
-from schemas.spec.class_plan import USUAL_FAMILIES, ClassPlan, RelativityMethod
+from schemas.spec.class_plan_table import USUAL_FAMILIES, ClassPlan, RelativityMethod
 from schemas.spec.models import SantMethod, Term
 from schemas.spec.rating_variables import ComponentModel
 from schemas.wording import counted, listed

@@ -8,7 +8,7 @@ import pandas as pd
 from schemas.datasets.policies import BASE_RATE, POLICIES, RATING_PLAN
 from schemas.errors import DataError, SpecError
 from schemas.findings import Dimension
-from schemas.spec.class_plan import ClassPlan
+from schemas.spec.class_plan_table import ClassPlan
 from schemas.spec.rating_variables import Variable
 from schemas.state_data import StateData
 from schemas.wording import listed

@@ -8,7 +8,7 @@ import pandas as pd
 
 from schemas.names import caption
 from schemas.report import Block, Document, Exhibit, Heading, Listing, Part, Text, for_workpapers
-from schemas.spec.class_plan import ClassPlan
+from schemas.spec.class_plan_table import ClassPlan
 from schemas.spec.rating_variables import Variable
 from schemas.wording import listed
 from schemas.worksheet import TOTAL, Input, Line, Unit, Worksheet

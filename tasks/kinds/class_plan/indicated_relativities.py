@@ -8,7 +8,7 @@ import numpy as np
 from schemas.errors import SpecError, suggestion
 from schemas.names import caption, in_plain_words
 from schemas.report import Block
-from schemas.spec.class_plan import ClassPlan, RelativityMethod
+from schemas.spec.class_plan_table import ClassPlan, RelativityMethod
 from schemas.spec.models import Family, Model
 from schemas.wording import listed
 from schemas.worksheet import Cell, Content, Input, Line, Unit, Worksheet

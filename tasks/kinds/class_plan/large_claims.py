@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from schemas.spec.class_plan import LargeClaims
+from schemas.spec.class_plan_table import LargeClaims
 from schemas.worksheet import Input, Unit, Worksheet
 from tasks.core.steps import step
 from tasks.core.workpapers import Workpapers

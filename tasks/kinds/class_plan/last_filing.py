@@ -10,7 +10,7 @@ from schemas.findings import Dimension
 from schemas.manual import Manual
 from schemas.names import caption
 from schemas.report import Document, Exhibit
-from schemas.spec.class_plan import ClassPlan
+from schemas.spec.class_plan_table import ClassPlan
 from schemas.spec.filing import Spec
 from schemas.spec.levels import is_same_change
 from schemas.wording import as_name, listed

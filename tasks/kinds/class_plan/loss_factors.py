@@ -7,7 +7,7 @@ import numpy as np
 
 from schemas.errors import SpecError, suggestion
 from schemas.names import caption
-from schemas.spec.class_plan import GivenLossFactors
+from schemas.spec.class_plan_table import GivenLossFactors
 from schemas.wording import spans
 from schemas.worksheet import Input, Line, Unit, Worksheet
 from tasks.core.steps import step

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from schemas.names import caption
 from schemas.sentence import Rounded, quoting
-from schemas.spec.class_plan import ClassPlan, RelativityMethod
+from schemas.spec.class_plan_table import ClassPlan, RelativityMethod
 from schemas.wording import listed
 from schemas.worksheet import Unit
 from tasks.kinds.class_plan.dislocation import Impact

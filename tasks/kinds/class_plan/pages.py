@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from schemas.datasets.policies import BASE_RATE, RATING_PLAN
 from schemas.names import caption, in_plain_words
 from schemas.report import Report
-from schemas.spec.class_plan import ClassPlan
+from schemas.spec.class_plan_table import ClassPlan
 from schemas.spec.filing import LineSpec
 from schemas.wording import listed
 from schemas.worksheet import Cell, Line

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from schemas.sentence import spaced
-from schemas.spec.class_plan import ClassPlan
+from schemas.spec.class_plan_table import ClassPlan
 from schemas.spec.filing import LineSpec
 from schemas.state_data import StateData
 from schemas.worksheet import Cell, Line, Worksheet

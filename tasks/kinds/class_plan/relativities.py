@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from schemas.spec.class_plan import ClassPlan
+from schemas.spec.class_plan_table import ClassPlan
 from schemas.worksheet import Cell, Line, Worksheet
 from tasks.core.arrays import Floats
 from tasks.core.steps import step

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from schemas.datasets.policies import POLICIES, POLICY_CLAIMS, RATE_MANUAL
 from schemas.errors import SpecError
-from schemas.spec.class_plan import ClassPlan
+from schemas.spec.class_plan_table import ClassPlan
 from schemas.spec.company import CompanySpec
 from schemas.spec.levels import is_same_change
 from tasks.core.context import Context

@@ -8,7 +8,7 @@ import pandas as pd
 
 from schemas.errors import SpecError
 from schemas.names import caption
-from schemas.spec.class_plan import Caps, ClassPlan
+from schemas.spec.class_plan_table import Caps, ClassPlan
 from schemas.worksheet import Input, Unit
 from tasks.core.arrays import Floats
 from tasks.core.workpapers import Workpapers

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from schemas.errors import SpecError, suggestion
 from schemas.manual import POLICY, Manual, Operand
 from schemas.names import caption
-from schemas.spec.class_plan import ClassPlan
+from schemas.spec.class_plan_table import ClassPlan
 from schemas.spec.rating_variables import Variable
 from schemas.wording import as_name, listed
 from schemas.worksheet import Cell, Content, Input

@@ -14,7 +14,7 @@ from schemas.findings import Dimension
 from schemas.manual import POLICY, Manual, ManualTable, Operand
 from schemas.manual.tables import COVERAGE, Place
 from schemas.names import caption
-from schemas.spec.class_plan import ClassPlan
+from schemas.spec.class_plan_table import ClassPlan
 from schemas.spec.filing import LineSpec
 from schemas.state_data import StateData
 from schemas.wording import as_name, counted, dollars, listed

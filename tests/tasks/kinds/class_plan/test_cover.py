@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from schemas.spec.class_plan import ClassPlan
+from schemas.spec.class_plan_table import ClassPlan
 from schemas.worksheet import Input, Precision
 from tasks.core.workpapers import Workpapers
 from tasks.kinds.class_plan.cover import question_cheaper_cover
