@@ -13,7 +13,7 @@ from flows.ingest import LoadStatus, ingest
 from flows.kinds import kind_for
 from flows.project import PROJECT_FILE, Project, filing_name
 from flows.requirements import CheckedRequirement, check_requirements, unread_requirements
-from schemas.datasets import CALL_DATASETS
+from schemas.datasets import CALL_DATASETS, Dataset
 from schemas.errors import RateFilingError, SpecError, UsageError, suggestion
 from schemas.findings import Dimension, Finding, FindingsError, Severity, ranked
 from schemas.progress import Progress, silent
@@ -135,7 +135,7 @@ def questions_for(project: Project, loaded: Iterable[tuple[str, date | None]]) -
 
 def review_state(project: Project, state: str, spec: FilingSpec | None, through: date) -> Review:
     """Run the edits on a state's calls up to a valuation, under its spec if it has one."""
-    datasets = CALL_DATASETS
+    datasets: Sequence[Dataset] = CALL_DATASETS
     if isinstance(spec, LossCostSpec) and through == spec.valuation:
         datasets = kind_for(spec).datasets  # which hold the calls, and which a run has cached
     with project_results(project.store).in_use():

@@ -42,7 +42,7 @@ class _Hasher(pickle.Pickler):
         if isinstance(value, Int64Dtype):
             return Int64Dtype, ()
         if isinstance(value, DatetimeArray):
-            return DatetimeArray, (value.asi8, str(value.dtype))
+            return DatetimeArray, (value.view("i8"), str(value.dtype))
         if isinstance(value, BaseModel):
             values = [getattr(value, name) for name in type(value).model_fields]
             return type(value), (values, sorted(value.model_fields_set))

@@ -69,7 +69,8 @@ def _has_ended(rows: pd.DataFrame, elapsed: Floats, header: str | None) -> Mask:
     last_start, last_end = latest.transform("max").to_numpy().T
     is_replaced: Mask = (elapsed < last_start) & (ends <= last_start + _ROUNDING)
     is_dated = rows[column_named(rows, TERM_ELAPSED)].notna().to_numpy()
-    return is_replaced | (is_dated & (ends < last_end - _PRINTED))
+    is_outlasted: Mask = is_dated & (ends < last_end - _PRINTED)
+    return is_replaced | is_outlasted
 
 
 def _without_earlier_parts(papers: Workpapers, rows: pd.DataFrame) -> pd.DataFrame:

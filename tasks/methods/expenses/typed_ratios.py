@@ -16,7 +16,8 @@ from tasks.core.context import Context
 from tasks.core.dated_settings import is_as_last_filed
 from tasks.core.questions import DataQuestion
 from tasks.core.workpapers import Workpapers
-from tasks.methods.expenses.underwriting import TOPIC, ExpenseProvisions, TypedRatio
+from tasks.methods.expenses.category import TOPIC
+from tasks.methods.expenses.underwriting import ExpenseProvisions, TypedRatio
 from tasks.methods.onlevel.given_levels import GivenLevel
 from tasks.methods.onlevel.last_approval import last_approved
 from tasks.methods.onlevel.rate_level import RateChange, RateLevel

@@ -119,7 +119,7 @@ def _enter(context: LossCostContext, series: ObservedSeries, projection: SeriesP
             series=series,
             fitted=fitted,
             trend=projection.annual_trend,
-            model=projection.fit.description if projection.fit else projection.refusal,
+            model=projection.fit.description if projection.fit else "",
             selection=None if settings.split else f"trend.{line.name.partition('_')[0]}",
             sheet="trend",
             windows=settings.windows,
