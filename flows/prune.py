@@ -1,7 +1,7 @@
 """Removing the what-ifs and superseded drafts that a user chooses."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
@@ -12,7 +12,7 @@ from flows.project import PROJECT_FILE, Project
 from schemas.errors import SpecError, UsageError
 from schemas.progress import Progress, silent
 from warehouse.outputs import finish_export
-from warehouse.pruning import created_before, needed_runs, remove_runs
+from warehouse.pruning import created_before, letter_texts, needed_runs, remove_runs
 from warehouse.reporting import run_summaries
 from warehouse.runs import find_run, pruned_runs
 
@@ -50,8 +50,8 @@ def prune(
     """Remove runs for good: those named, all `what_ifs`, all `superseded` drafts, or any mix.
 
     `filing`, which may be a state, `year` and `before` narrow the choice. A run is never removed if
-    it was filed, signed off or commented on, if a stored run, a final response or a spec names it,
-    or if it is the latest of its filing and year. Naming such a run is an error.
+    it was filed, signed off or commented on, if a stored run, a letter, a final response or a spec
+    names it, or if it is the latest of its filing and year. Naming such a run is an error.
     `reporting.pruned_runs` records what went.
     """
     names = [runs] if isinstance(runs, str) else runs
@@ -74,7 +74,7 @@ def prune(
                 for run in run_summaries(connection, filing=filing, year=year)
                 if run.run_id in old_enough and (run.run_id in named or statuses.get(run.status))
             ]
-            needed = _words_in_specs(opened) | needed_runs(connection)
+            needed = _mentioned(chosen, _texts(opened, connection)) | needed_runs(connection)
         kept = {run_id: needed[run_id] for run_id in chosen if run_id in needed}
         if refused := [f"{run} cannot be pruned: {kept[run]}." for run in kept if run in named]:
             raise UsageError(" ".join([*refused, "Nothing was removed."]))
@@ -90,18 +90,46 @@ def _named(connection: DuckDBPyConnection, names: Sequence[str]) -> set[str]:
     return {find_run(connection, name) for name in names if name not in gone}
 
 
-def _words_in_specs(project: Project) -> dict[str, str]:
-    """Each word in the project's specs, with why a run of that id is kept.
-
-    The text is searched and not parsed, so that a spec that is half written still keeps its run.
-    """
-    words: dict[str, str] = {}
-    for path in [project.folder / PROJECT_FILE, *sorted(project.folder.glob("filings/**/*"))]:
-        name = path.relative_to(project.folder).as_posix()
+def _texts(project: Project, connection: DuckDBPyConnection) -> Iterator[tuple[str, str]]:
+    """What may name a run, each with its name: the specs, and the letters with their answers."""
+    files = [project.folder / PROJECT_FILE, *_files_under(project.folder / "filings", set())]
+    names = [path.relative_to(project.folder).as_posix() for path in files]
+    for name, recorded in letter_texts(connection):
+        yield f"the letter recorded from {name}", recorded
+        if (project.folder / name).is_file():  # or else `respond` takes the answers on record
+            names.append(name)
+    for name in names:
         try:
-            content = path.read_bytes() if path.is_file() else b""
+            content = (project.folder / name).read_bytes()
         except OSError as error:
             raise SpecError(f"{name} may name a run, and cannot be read: {error}.") from None
-        text = content.replace(b"\0", b"").decode(errors="replace")  # UTF-16 has the zeros
-        words |= dict.fromkeys(re.findall(r"[\w-]+", text), f"{name} names it")
-    return words
+        yield name, content.replace(b"\0", b"").decode(errors="replace")  # UTF-16 has the zeros
+
+
+def _files_under(path: Path, seen: set[Path]) -> Iterator[Path]:
+    """Links are followed, as they are to read a spec. What cannot be looked into is given too."""
+    if not path.is_dir():
+        is_broken_link = path.is_symlink() and not path.exists()
+        if path.is_file() or (is_broken_link and not path.name.startswith(".")):  # an editor's lock
+            yield path
+    elif path.resolve() not in seen:
+        seen.add(path.resolve())
+        try:
+            for inner in sorted(path.iterdir()):
+                yield from _files_under(inner, seen)
+        except OSError:
+            yield path
+
+
+def _mentioned(run_ids: Sequence[str], texts: Iterable[tuple[str, str]]) -> dict[str, str]:
+    """The runs that a text names, by id or by its start into the hash, each with the reason.
+
+    The text is searched and not parsed, so that a file that is half written still keeps its run.
+    """
+    words = {word: name for name, text in texts for word in re.findall(r"[\w-]+", text.lower())}
+    return {
+        run_id: f"{name} names it"
+        for run_id in run_ids
+        for length in range(run_id.rindex("-") + 2, len(run_id) + 1)
+        if (name := words.get(run_id[:length].lower()))
+    }

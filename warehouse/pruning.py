@@ -32,6 +32,11 @@ SELECT arg_max(run_id, created_at) FROM runs WHERE what_if IS NULL GROUP BY fili
 _SPECS = "SELECT run_id, string_agg(piece, '' ORDER BY position) FROM run_specs GROUP BY run_id"
 _RESPONSES = "SELECT response_id, run_ids FROM responses ORDER BY recorded_at"
 _REVIEWS = "SELECT run_id, reviewer, kind FROM review_entries ORDER BY kind, entry_id"
+_LETTERS = """
+SELECT file_name, letter FROM objections
+QUALIFY objection_id = max(objection_id) OVER (PARTITION BY filing, filing_year, number)
+ORDER BY objection_id
+"""
 _RECORD = """
 INSERT INTO pruned_runs BY NAME
 SELECT run_id, filing, filing_year, status, what_if, indicated_change, selected_change,
@@ -61,6 +66,11 @@ def needed_runs(connection: DuckDBPyConnection) -> dict[str, str]:
         needed[run_id] = f"it has a {kind} by {reviewer}"
     filed = connection.execute("SELECT run_id FROM filed_runs").fetchall()
     return needed | {run_id: "it was filed" for (run_id,) in filed}
+
+
+def letter_texts(connection: DuckDBPyConnection) -> list[tuple[str, str]]:
+    """Each objection letter's file, and its text with the answers as they were last recorded."""
+    return connection.execute(_LETTERS).fetchall()
 
 
 def created_before(connection: DuckDBPyConnection, day: date) -> set[str]:

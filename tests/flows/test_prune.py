@@ -10,7 +10,7 @@ import ratefiling
 from flows.project import Project
 from flows.runs import store_run
 from flows.state_run import RunRequest, prepare
-from ratefiling import StoreError, UsageError
+from ratefiling import SpecError, StoreError, UsageError
 from tests.small_filing import Small
 from warehouse.store import Store
 
@@ -70,6 +70,38 @@ def test_a_run_that_is_needed_is_refused(made, project):
     for why in ("was filed", f"previous_run of {made.resting}", "2028/IA.toml", "the latest run"):
         assert why in str(refusal.value)
     assert len(stored(project)) == 6
+
+
+def test_a_spec_in_a_linked_folder_keeps_its_run(made, project, tmp_path):
+    (checkout := tmp_path / "checkout").mkdir()
+    (checkout / "IA.toml").write_text(f'previous_run = "{made.old}"')
+    (project / "filings" / "2028").symlink_to(checkout)
+    (checkout / "loop").symlink_to(checkout)
+    (checkout / ".#IA.toml").symlink_to("an editor's lock")
+    found = ratefiling.prune(project=project, superseded=True)
+    assert (found.removed, found.kept[made.old]) == ([], "filings/2028/IA.toml names it")
+    checkout.rename(tmp_path / "unmounted")
+    with pytest.raises(SpecError, match="filings/2028 may name a run, and cannot be read"):
+        ratefiling.prune(project=project, superseded=True)
+
+
+def test_a_letter_that_is_being_answered_keeps_its_runs(made, project, tmp_path):
+    def chosen():
+        return ratefiling.prune(project=project, what_ifs=True, superseded=True, dry_run=True)
+
+    text = f"""
+        date = 2026-09-14
+        from = "The department"
+        items = [{{ text = "Try less profit.", what_ifs = [{{ run = "{made.what_if}" }}] }}]
+    """
+    (letter := tmp_path / "letter.toml").write_text(text)
+    ratefiling.objection("IA", letter, project=project)
+    letter.write_text(f'{text}response.revised_run = "{made.old[:-4].lower()}"')
+    assert chosen().removed == [made.resting]
+    assert chosen().kept[made.old] == f"{letter.as_posix()} names it"
+    letter.unlink()
+    assert chosen().removed == [made.old, made.resting]
+    assert chosen().kept[made.what_if].startswith("the letter recorded from")
 
 
 def test_what_goes_is_on_record_and_the_rest_is_as_it_was(made, project, cli):
