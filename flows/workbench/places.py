@@ -73,13 +73,22 @@ class EntryPlace(BaseModel):
         entries = [kept for entry in self.entries(table) for kept in self._without(entry)]
         if isinstance(value, Mapping):
             listed = {self.member[0]: [self.member[1]]} if self.member else {}
-            entries.append({**self.keys, **listed, **value})
+            self._append(entries, {**self.keys, **listed, **value})
         # An empty list is what keeps the replaced entries from applying again.
         _write(table, self.path, entries if entries or self.replaces else None)
 
     def entries(self, table: Table) -> Sequence[Mapping[str, Any]]:
         found = _read(table, self.path)
         return found if isinstance(found, list) else self.replaces
+
+    def _append(self, entries: list[Mapping[str, Any]], entry: Mapping[str, Any]) -> None:
+        """Only the last entry takes in one that is like it, since a later entry can override."""
+        if self.member and entries:
+            key, last = self.member[0], entries[-1]
+            if key in last and {**last, key: entry[key]} == entry:
+                entries[-1] = {**last, key: sorted([*last[key], *entry[key]], key=str)}
+                return
+        entries.append(entry)
 
     def _is_meant(self, entry: Mapping[str, Any]) -> bool:
         if not all(is_alike(entry.get(key), value) for key, value in self.keys.items()):

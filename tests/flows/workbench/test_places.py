@@ -56,3 +56,18 @@ def test_a_coverage_keeps_the_spelling_of_its_file():
     table = {"coverages": {"Bodily Injury": {"points": 8}}}
     KeyPlace(path=("coverages", "bodily_injury", "points")).write(table, 12)
     assert table == {"coverages": {"Bodily Injury": {"points": 12}}}
+
+
+def test_years_with_one_method_and_reason_share_an_entry_unless_a_later_one_could_override_it():
+    table, alike = {}, {"methods": ["pooled"], "reason": "Why."}
+
+    def choose(year):
+        place = EntryPlace(path=("by_year",), keys={"coverage": "a"}, member=("years", year))
+        place.write(table, alike)
+        assert place.read(table) == {"coverage": "a", **alike}
+
+    choose(2025)
+    choose(2024)
+    table["by_year"].append({"years": [2023], **alike})
+    choose(2023)
+    assert [entry["years"] for entry in table["by_year"]] == [[2024, 2025], [2023], [2023]]
