@@ -5,13 +5,15 @@ const editor = $("editor");
 const STEPS = { ArrowUp: [-1, 0], ArrowDown: [1, 0], ArrowLeft: [0, -1], ArrowRight: [0, 1] };
 
 let editing = null; // the place of the cell under the editor
+let described = null; // and of the one that the bar describes
 
 // A place outlives its cell, which is replaced whenever the page is drawn.
 export function placeOf(element) {
   const cell = element?.closest?.("[role=grid] td");
   if (!cell) return element?.id ? { id: element.id } : null;
   const [row, column] = [cell.parentElement.rowIndex, cell.cellIndex];
-  return { grid: cell.closest("table").id, row, column, name: cell.dataset.select };
+  const ratio = cell.matches(".ratio") && cell.dataset.do;
+  return { grid: cell.closest("table").id, row, column, name: cell.dataset.select, ratio };
 }
 
 export function elementAt(place) {
@@ -19,7 +21,10 @@ export function elementAt(place) {
   if (place.id) return $(place.id);
   const table = $(place.grid);
   if (place.name) return cellNamed(place.name, table ?? document);
-  return table?.rows[place.row]?.cells[place.column];
+  // Leaving a ratio out can bring an older row into the table, above it.
+  const ratios = place.ratio && table ? [...table.querySelectorAll(".ratio")] : [];
+  const same = ratios.find((cell) => cell.dataset.do === place.ratio);
+  return same ?? table?.rows[place.row]?.cells[place.column];
 }
 
 export function cellNamed(name, within = document) {
@@ -43,6 +48,7 @@ export function settle() {
     const first = table.querySelector("[data-select]") ?? table.querySelector("td");
     if (first && !table.querySelector("td[tabindex='0']")) first.tabIndex = 0;
   }
+  describe(elementAt(described));
   if (editing) elementAt(editing) ? cover(elementAt(editing)) : close();
 }
 
@@ -80,6 +86,7 @@ function beside(cell, down, across) {
 }
 
 function describe(cell) {
+  described = placeOf(cell);
   const { label, about, comment, confirm } = cell?.dataset ?? {};
   $("bar-label").textContent = label ?? "";
   $("bar-about").textContent = $("bar-about").title = about ?? "";

@@ -13,6 +13,7 @@ const drawn = {};
 let last = {};
 let isAsking = false;
 let timer;
+let refusedName; // the selection whose typed figure was last refused
 
 function ask(request = {}) {
   waiting.push({ where: Object.fromEntries(new URLSearchParams(location.search)), ...request });
@@ -73,6 +74,10 @@ function carry(old, now, left, top, isActive) {
   if (!now) return;
   if (left || top) now.scrollTo(left, top);
   if (old.matches("details")) now.open = old.open;
+  if (old.id === "subject") {
+    const chosen = [...now.options].find((option) => (option.dataset.value ?? "") === valueOf(old));
+    if (chosen && !old.selectedOptions[0].defaultSelected) chosen.selected = true;
+  }
   const isUnsent = waiting.some((next) => next.arguments?.reasons?.[old.dataset.reason] !== undefined);
   if (old.matches("input") && (isActive || isUnsent || !old.dataset.reason)) now.value = old.value;
 }
@@ -81,6 +86,8 @@ function refuse(text, place, typed) {
   const [note, element] = [$("refusal"), elementAt(place)];
   note.textContent = text;
   note.hidden = false;
+  refusedName = typed === undefined ? undefined : place.name;
+  if (element?.form?.dataset.onChange) element.form.reset();
   element?.scrollIntoView({ block: "nearest", inline: "nearest" });
   const box = element?.getBoundingClientRect() ?? $("bar").getBoundingClientRect();
   const fits = box.bottom + note.offsetHeight + 8 < innerHeight;
@@ -94,7 +101,9 @@ function refuse(text, place, typed) {
 }
 
 function act(request, element, more = {}) {
-  $("refusal").hidden = true;
+  // Someone who types along a row must still see that an earlier figure was not taken.
+  const isTypingOn = more.typed !== undefined && refusedName && refusedName !== more.place.name;
+  if (!isTypingOn) $("refusal").hidden = true;
   ask({ ...request, place: placeOf(element), ...more });
 }
 

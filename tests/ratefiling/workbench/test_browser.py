@@ -137,3 +137,48 @@ def test_from_picks_to_the_same_figure_in_a_run_and_its_pdf(page, project):
     server.process.send_signal(signal.SIGINT)
     stopped = server.finish()
     assert (stopped.status, stopped.err) == (0, "")
+
+
+def test_the_screen_keeps_up_with_what_was_and_was_not_taken(page, project):
+    arguments = "--project", project, "--filing", "IA-homeowners", "--year", 2027, "--port", 0
+    server = command("review", *arguments)
+    server.await_text("out", "Ctrl-C")
+    address = re.search(r"http://127\S+", server.text("out"))[0]
+    first, second = "development.reported.12-24", "development.reported.24-36"
+
+    # The refusal of one figure comes while the next is being typed.
+    page.goto(f"{address}?page=development")
+    settle(page)
+    page.route("**/exchange", lambda route: None)
+    cell(page, first).click()
+    for key in ("x", "Tab", "2"):
+        page.keyboard.press(key)
+    page.unroute("**/exchange")  # which lets the held request go
+    expect(page.get_by_role("alert")).to_contain_text("'x' is not a number")
+    page.keyboard.press("Tab")
+    expect(cell(page, second)).to_have_text("2.000")
+    expect(page.get_by_role("alert")).to_be_visible()
+
+    cell(page, second).click()
+    expect(page.locator("#bar-about")).to_contain_text("Not yet saved")
+    page.get_by_role("button", name="Discard all").click()
+    expect(page.locator("#bar-about")).not_to_contain_text("Not yet saved")
+
+    go(page, "Trend")
+    start = page.locator("#start").input_value()
+    page.select_option("#start", page.locator("#end").input_value())
+    expect(page.get_by_role("alert")).to_contain_text("A window needs")
+    expect(page.locator("#start")).to_have_value(start)
+
+    page.goto(f"{address}?page=review&part={first}")
+    page.select_option("#subject", "The run as a whole")
+    ratefiling.comment("IA-homeowners", None, "Meanwhile.", reviewer="B", project=project)
+    expect(page.locator("#page")).to_contain_text("Meanwhile.")
+    expect(page.locator("#subject")).to_have_value("The run as a whole")
+
+    # A loss cost filing shows an older row in place of the ratio that is left out.
+    page.goto(f"{address}?filing=IA&page=development")
+    page.locator("td.ratio.averaged").last.click()
+    expect(page.locator("td.ratio.left-out").last).to_be_focused()
+    server.process.send_signal(signal.SIGINT)
+    server.finish()
