@@ -114,7 +114,7 @@ class Actions:
     def _add(self, *picks: Pick) -> None:
         in_conflict = {pick.key for pick in self.desk.conflicts}
         if any(pick.key in in_conflict for pick in picks):
-            raise UsageError("The spec has been changed here. First choose, below, which to keep.")
+            raise UsageError("The spec has been changed here. First choose which to keep.")
         self.desk.accept(self.desk.draft.adding(picks), self.stage)
 
     @staticmethod

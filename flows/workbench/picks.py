@@ -16,6 +16,7 @@ from warehouse.outputs import write_whole
 
 REASON = "{reason}"
 """Stands in an edit for the pick's reason, which is asked for later."""
+UNSAVED_REASON = "Not yet saved."
 _MOST_UNDONE = 100
 
 
@@ -62,7 +63,7 @@ def with_picks(table: Table, picks: Iterable[Pick], reasons: Mapping[str, str] |
     """The table as the picks leave it. Without `reasons`, it serves only to calculate."""
     changed = deepcopy(dict(table))
     for pick in picks:
-        given = "Not yet saved." if reasons is None else reasons.get(pick.key, "").strip()
+        given = UNSAVED_REASON if reasons is None else reasons.get(pick.key, "").strip()
         reason = f"{pick.basis} {given}".strip()
         for edit in pick.edits:
             edit.place.write(changed, _with_reason(edit.value, reason))

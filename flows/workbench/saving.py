@@ -33,7 +33,7 @@ def rewrites(desk: Desk) -> list[Rewrite]:
             "version to keep."
         )
     if unexplained := draft.unexplained:
-        raise UsageError(f"Give a reason for {counted(len(unexplained), 'more pick')}, below.")
+        raise UsageError(f"Give a reason for {counted(len(unexplained), 'more pick')} in the list.")
     desk.version.worked(Stage.DOCUMENTS)
     disk.spec_with(draft.picks, draft.reasons).spec({})
     return [

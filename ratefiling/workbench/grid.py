@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 
 from flows.workbench.alternatives import OtherFigure, of_last_filing
 from flows.workbench.picking import selection_key
+from flows.workbench.picks import UNSAVED_REASON
 from ratefiling.dashboard.markup import Content, Html, joined, tag
 from ratefiling.workbench.view import DeskView, action, hint
 from schemas.worksheet import Cell, Line, Worksheet
@@ -106,7 +107,10 @@ def sheet_grid(view: DeskView, sheet: Worksheet, *, is_titled: bool = True) -> H
 def notes_of(sheet: Worksheet) -> Html:
     """Its notes but for the selections' reasons, which their cells give."""
     notes = [note for note in sheet.notes if " is selected: " not in note]
-    return hint(" ".join(notes).replace(" Not yet saved.", "")) if notes else joined()
+    # A reason that is not yet saved is left out, with any words that only lead up to it.
+    notes = [note.replace(f" {UNSAVED_REASON}", "") for note in notes]
+    notes = [note for note in notes if note != "Excluded:"]
+    return hint(" ".join(notes)) if notes else joined()
 
 
 def paging(view: DeskView, rows: int) -> tuple[int, Html | None]:

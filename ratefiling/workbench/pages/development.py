@@ -15,6 +15,7 @@ from ratefiling.dashboard.markup import Content, Html, tag
 from ratefiling.workbench.grid import figure, folded, grid, notes_of, plain, row, to_take
 from ratefiling.workbench.pages.sheets import sheet_of, together
 from ratefiling.workbench.view import DeskView, PageSection, action, hint, legend
+from schemas.worksheet import Cell
 from tasks.methods.development.averages import Link, averaged, window
 from tasks.methods.development.chain_ladder import TAIL, Pattern
 
@@ -23,6 +24,13 @@ _ABOUT = {
     "older": "Older than those that are averaged.",
     "trimmed": "The highest or lowest, so it is not averaged.",
 }
+_POOLED = (
+    "The pooled method takes the ratios in the last row. It averages in its own way, but it leaves "
+    "out what you leave out, and takes a ratio that you select."
+)
+_EARLIER_TAIL = (
+    "The last filing's triangle was shorter, so its tail includes ages that now have link ratios."
+)
 
 
 def sections(view: DeskView) -> list[PageSection]:
@@ -59,6 +67,8 @@ def _draw(name: str, view: DeskView) -> Iterator[Content]:
         ]
     )
     yield notes_of(sheet)
+    yield hint(_POOLED) if _pooled(view, pattern) else None
+    yield hint(_EARLIER_TAIL) if _last_tail_is_earlier(view, pattern) else None
     yield folded(view, pattern.amounts) if pattern.triangle.intervals else None
 
 
@@ -84,6 +94,21 @@ def _rows(view: DeskView, pattern: Pattern) -> Iterator[Html]:
     for n, line in enumerate(line for line in lines if line.cells):
         cells = (figure(view, line.cells.get(key)) for key in sheet.keys)
         yield row(line.label, cells, "rule" * (n == 0))
+    if pooled := _pooled(view, pattern):
+        cells = (figure(view, pooled.get(key)) for key in sheet.keys)
+        yield row("Used by the pooled method", cells, "rule")
+
+
+def _pooled(view: DeskView, pattern: Pattern) -> dict[str, Cell]:
+    """The pooled method's own link ratios, if some year takes that method."""
+    names = {key: f"{pattern.sheet.name}.pooled.{key}" for key in pattern.triangle.intervals}
+    choices = view.worked.choices
+    return {key: choices[name].selected for key, name in names.items() if name in choices}
+
+
+def _last_tail_is_earlier(view: DeskView, pattern: Pattern) -> bool:
+    known = [cell.address in view.worked.last_filing for cell in pattern.selected]
+    return known[-2:] == [False, True]
 
 
 def _standing(pattern: Pattern, interval: str) -> Iterator[tuple[Link, str]]:

@@ -40,8 +40,7 @@ def _draw(view: DeskView) -> Iterator[Content]:
     whole = view.desk.trial(version, "questions", partial(questions, version, Stage.DOCUMENTS))
     asked = questions(version, Stage.INDICATION) if whole.result is None else whole.result
     yield hint(
-        "An explanation keeps the data as it is. Give it as the pick's reason, below: the filing "
-        "prints it."
+        "An explanation keeps the data as it is. Give it as the pick's reason, which is printed."
     )
     first, links = paging(view, len(asked))
     yield (_question(view, finding) for finding in asked[first : first + MOST_ROWS])

@@ -37,8 +37,8 @@ def _draw(view: DeskView) -> Iterator[Content]:
         yield notice(str(error), css="warning")
         return
     yield hint("These lines change. The rest of the spec, with its comments, stays as it is.")
-    yield (_difference(change, is_own=change.name == desk.disk.own) for change in changes)
     yield button("Save and run", action("save"), css="primary", id="save")
+    yield (_difference(change, is_own=change.name == desk.disk.own) for change in changes)
 
 
 def _difference(change: Rewrite, *, is_own: bool) -> Iterator[Content]:

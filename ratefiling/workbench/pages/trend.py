@@ -19,6 +19,7 @@ _ABOUT = {
     "older": "It is outside the window.",
     "left-out": "It is left out. Click to bring it back.",
 }
+_SUMMED = " that end with each row."
 
 
 def sections(view: DeskView) -> list[PageSection]:
@@ -37,7 +38,10 @@ def sections(view: DeskView) -> list[PageSection]:
 def _draw(key: str, view: DeskView) -> Iterator[Content]:
     fit = fitted_series(view.worked)[key]
     points = list(_points(key, fit))
-    yield hint("Click a point to leave it out or bring it back. Move the window, or take a fit.")
+    yield hint(
+        "Click a point to leave it out or bring it back. Move the window, or take a fit.",
+        _overlap(fit),
+    )
     yield _window_form(key, fit, points)
     yield trend_chart(fit.title, points, list(_trends(view, fit)))
     yield legend(
@@ -64,6 +68,16 @@ def _draw(key: str, view: DeskView) -> Iterator[Content]:
     )
     headings = [fit.series.line.sheet.key_label, *(str(point.period) for point in points)]
     yield grid("points", headings, [row(fit.series.line.label, cells)])
+
+
+def _overlap(fit: FittedSeries) -> str:
+    """What the data's worksheet says of points that are sums of several periods."""
+    notes = (note for note in fit.series.line.sheet.notes if note.endswith(_SUMMED))
+    return "".join(
+        f" {note.removesuffix(_SUMMED)} that end with each point, so a period that is left out "
+        "takes with it every point that includes it."
+        for note in notes
+    )
 
 
 def _points(key: str, fit: FittedSeries) -> Iterator[DrawnPoint]:

@@ -23,7 +23,7 @@ def _draw(key: str, view: DeskView) -> Iterator[Content]:
     trials, years = by_each_method(view.desk, own), [cell.key for cell in own.ultimate][::-1]
     yield hint(
         "Click an ultimate to take its method for that year, or a method's name to take it for "
-        "all. Click an ultimate that is used to go back to the filing's usual method."
+        "all. Click a figure in the last row to go back to the filing's usual method."
     )
     rows = [_row(own, name, trial, years) for name, trial in trials.items() if not trial.fault]
     used = (_used(view, own, year) for year in years)

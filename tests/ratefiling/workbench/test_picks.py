@@ -149,3 +149,29 @@ def test_next_year_has_the_last_filings_picks_beside_the_averages(stored):
     filed = ratefiling.explain(last, f"{sheet}.selected[{age}]", project=stored)
     assert tab.row("Last filing")[0] == filed.figures[filed.roots[0]].shown
     assert "Selected 0.0%" in Tab(stored, "NE").visit("trend").text()  # a level series is drawn
+
+
+def test_a_triangle_shows_the_ratios_that_the_pooled_method_uses(tab, project):
+    assert "pooled method" not in tab.text()
+    latest_year = tab.visit("ultimates").controls("choose_method")[0]
+    tab.do("choose_method", **latest_year, estimate="pooled").save()
+    used = ratefiling.selections(FILING, project=project, year=2027)
+    own = used["development.reported.pooled.12-24"].shown[1]
+    assert tab.visit("development").row("Used by the pooled method")[0] == own
+    assert tab.type(LINK, "1.4").row("Used by the pooled method")[0] == "1.4000"
+    assert "Excluded:" not in tab.click("toggle_ratio").text()
+
+
+def test_the_trend_page_says_why_one_click_leaves_out_four_points(tab):
+    assert "four quarters that end with each point" in tab.visit("trend").text()
+    tab.do("toggle_point", **tab.controls("toggle_point")[-6])
+    assert tab.last["regions"]["page"].count("ratio left-out") == 4
+
+
+def test_a_last_filings_tail_from_an_earlier_age_is_pointed_out(stored, monkeypatch):
+    tab = Tab(stored, "NE", 2028).visit("development")
+    assert "was shorter" not in tab.text()
+    sheet, _, oldest = list(tab.cells())[-2].rpartition(".")
+    last = tab.desks._desk("NE").version.worked().last_filing
+    monkeypatch.delitem(last, f"{sheet}.selected[{oldest}]")
+    assert "was shorter" in tab.visit("development").text()
