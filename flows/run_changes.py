@@ -91,6 +91,8 @@ def _is_same_data(connection: DuckDBPyConnection, spec: FilingSpec, then: int, n
 def _changed_keys(old: object, new: object, path: Sequence[str] = ()) -> Iterator[str]:
     """The dotted keys that differ. A list, or a table that only one spec has, is one key."""
     if isinstance(old, dict) and isinstance(new, dict):
+        if old.keys() == new.keys() and list(old) != list(new) and "select" not in path[:1]:
+            yield ".".join(path)  # as of rounding patterns, where the last that matches holds
         for key in old | new:
             if key in old and key in new:
                 yield from _changed_keys(old[key], new[key], [*path, key])

@@ -169,7 +169,8 @@ def identify(connection: DuckDBPyConnection, request: RunRequest) -> RunInputs:
     version, code = package_version(), code_hash()
     what_if = json.loads(json.dumps(request.what_if, default=str))  # as it will be read back
     parts = [
-        spec.model_dump(mode="json"),
+        spec.model_dump_json(exclude={"select"}),  # as text, since the order of a table can count
+        spec.model_dump(mode="json", include={"select"}),
         what_if,
         data_digest(connection, spec, last),
         version,

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from schemas.datasets import DATASETS, Dataset, policies, transactions
+from schemas.datasets.company import COMPANY_PREMIUM
 from schemas.derived import Derivation, is_derived
 from schemas.errors import DataError
 from schemas.states import COUNTRYWIDE, STATES
@@ -139,7 +140,7 @@ class StateData:
 
     @cached_property
     def digest(self) -> str:
-        """A hash of the values that the filing reads, whichever files they came in.
+        """A hash of the values that the filing reads, and of their files where those count.
 
         So a carrier's resubmitted file changes the hash only of the states whose figures moved.
         Transactions count only by what is derived from them, so a later extract changes nothing.
@@ -154,7 +155,11 @@ class StateData:
         apart = [dataset.name for dataset in transactions.DATASETS]
         # The later data sets count only if loaded, so that earlier runs keep their hashes.
         if_any = [*apart, policies.RATE_MANUAL.name, policies.POLICY_UNITS.name]
-        tables = [rows for name, rows in self.tables.items() if len(rows) or name not in if_any]
+        tables = [
+            _with_arrangement(name, rows)
+            for name, rows in self.tables.items()
+            if len(rows) or name not in if_any
+        ]
         tables += [rows for own in self.derivations.values() for rows in own.details.values()]
         frames = [
             rows.drop(columns=[name for name in rows.columns if name.endswith("row_id")])
@@ -174,3 +179,21 @@ class StateData:
             asked = [question.message for question in derivation.questions]
             digest.update(repr((derivation.notes, asked)).encode())
         return digest.hexdigest()
+
+
+def _with_arrangement(name: str, rows: pd.DataFrame) -> pd.DataFrame:
+    """The rows, with what a filing reads of their order and of which came in one file.
+
+    A policy's last listed row may be the one in force, and its first listed driver ranks higher.
+    In-force marks count only in the latest year's file. Premium that is dated, or at current rates,
+    is questioned if its years were loaded apart.
+    """
+    of_policies = name in (policies.POLICIES.name, policies.POLICY_UNITS.name)
+    if rows.empty or not (of_policies or name == COMPANY_PREMIUM.name):
+        return rows
+    loads = rows["row_id"] // 2**32
+    if not of_policies:
+        counts = rows["current_level_premium"].notna() | rows["valuation"].notna()
+        return rows.assign(_load=loads[counts].rank(method="dense"))
+    places = rows["row_id"].groupby([rows["policy"], loads]).rank()
+    return rows.assign(_place=places, _file=rows["year"].groupby(loads).transform("max"))

@@ -50,7 +50,7 @@ class MixedRun(Generic[Spec]):
         self.turn(driver, spec, data)
 
     def turn(self, driver: Driver, spec: Spec, data: StateData) -> None:
-        is_same = spec == self.spec and data.digest == self.data.digest
+        is_same = spec.is_same_in_order(self.spec) and data.digest == self.data.digest
         self.spec, self.data = spec, data
         if self._is_stale or not is_same:
             try:

@@ -34,6 +34,10 @@ class Section(BaseModel):
         usual = type(self).model_fields[key].get_default(call_default_factory=True)
         return bool(getattr(self, key) == usual)
 
+    def is_same_in_order(self, other: "Section") -> bool:
+        """Whether they are equal, even in the order of a table's keys, which `==` passes over."""
+        return self == other and self.model_dump_json() == other.model_dump_json()
+
     def limits_beside_others(self, key: str) -> "Limits | None":
         """A key's limits, where its meaning depends on another key. None if its type has them."""
         return None

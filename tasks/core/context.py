@@ -48,7 +48,7 @@ def new_context(
 def started_again(context: Context[Spec], spec: Spec) -> Context[Spec] | None:
     """The context with its papers cleared, for a spec that differs at most in its selections."""
     own = with_every_selection_of(context.spec, spec)
-    if own != spec:
+    if not own.is_same_in_order(spec):
         return None
     context.papers.start(spec.select)
     return replace(context, spec=own)
