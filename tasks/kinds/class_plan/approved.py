@@ -21,12 +21,10 @@ def approved_manual(
 
     If the manual caps renewals, also give how far each coverage's rates go beyond that change.
     """
-    papers, year, term = (
-        context.papers,
-        context.spec.valuation.year,
-        context.spec.policy_term_months,
+    papers, spec = context.papers, context.spec
+    book = renewing_book(
+        papers, context.data, section.caps, spec.valuation, spec.policy_term_months
     )
-    book = renewing_book(papers, context.data, section.caps, year, term)
     given = {name: Input.spec(change, "The approval") for name, change in approved.items()}
     line = papers.sheet("approved", "Approval", given).line("change", "Change", Unit.CHANGE, given)
     changes, weights = coverage_changes(book.filed, section, line.cells), book.policies.exposure

@@ -65,11 +65,15 @@ def proposed_change(figures: Mapping[str, float], coverage: str) -> float:
 
 
 def review_base_rates(
-    context: Context[Spec], section: ClassPlan | None, approved: Mapping[str, float | None]
+    context: Context[Spec],
+    section: ClassPlan | None,
+    approved: Mapping[str, float | None],
+    cap_moves: Mapping[str, float] | None = None,
 ) -> Contribution | None:
     """Record a manual's base rates, and question any that are not those that the last filing set.
 
     `approved` has each of the filing's coverages, with its change since then if that is known.
+    `cap_moves` has how far the rates go beyond that change, over how far the proposed ones did.
     """
     manual = current_manual(context.data)
     if manual is None or not (rates := _average_base_rates(manual.latest())):
@@ -95,7 +99,12 @@ def review_base_rates(
         changes[label] = change or 0
         if change is not None and not is_same_change(change, proposed):
             expected[label] *= (1 + change) / (1 + proposed)
-    wrong, shared = {}, _shared_slack(figures, rates, filed, expected)
+        if cap_moves and is_revised:
+            expected[label] *= cap_moves.get(name, 1)
+    wrong, shared = (
+        {},
+        _shared_slack(0 if cap_moves else _beyond_cap(figures), rates, filed, expected),
+    )
     for label, due in expected.items():
         rate, was = rates[label], figures[f"manual.base_rate[{label}]"]
         # Fees, minimums and caps keep a base rate from following its change in proportion.
@@ -112,7 +121,7 @@ def review_base_rates(
 
 
 def _shared_slack(
-    figures: Mapping[str, float],
+    cap_cost: float,
     rates: Mapping[str, float],
     filed: Mapping[str, float],
     expected: Mapping[str, float],
@@ -125,7 +134,7 @@ def _shared_slack(
     move = max((abs(expected[x] / rate - 1) for x, rate in filed.items() if rate), default=0)
     if not move or all(math.isclose(rates[x], filed[x], rel_tol=_TOLERANCE) for x in filed):
         return 0  # nothing was to be solved again, or nothing was
-    return move / 2 + abs(_beyond_cap(figures))
+    return move / 2 + abs(cap_cost)
 
 
 def _beyond_cap(figures: Mapping[str, float]) -> float:

@@ -11,10 +11,9 @@ from tasks.core.questions import DataQuestion
 from tasks.core.workpapers import Workpapers
 from tasks.kinds.class_plan.earned import amounts_in
 from tasks.kinds.class_plan.in_force import TOPIC
-from tasks.kinds.class_plan.manual import column_named
+from tasks.kinds.class_plan.manual import days_in
 
-_ROUNDING = 0.002  # of a term or a year: under a day
-_PRINTED = 0.02  # of a term: how far apart rows that end together can seem, at two decimals
+ROUNDING = 0.002  # of a term or a year: under a day
 _BY_CHANCE = 0.01  # of the policies, such as those that bring two cars in the middle of the year
 
 
@@ -27,10 +26,10 @@ def last_rows(papers: Workpapers, rows: pd.DataFrame, header: str | None) -> pd.
         return rows
     count = len(rows)
     if header:
-        starts = pd.to_datetime(rows[header], format="ISO8601", errors="coerce")
+        starts = days_in(rows[header])
         rows = rows[~(starts < starts.groupby(rows["policy"]).transform("max"))]
     if (elapsed := amounts_in(rows, TERM_ELAPSED)) is not None:
-        rows = rows[~_has_ended(rows, elapsed, header)]
+        rows = rows[~_is_replaced(rows, elapsed, header)]
     rows = _without_earlier_parts(papers, rows)
     if len(rows) < count:
         papers.disclose(
@@ -41,36 +40,22 @@ def last_rows(papers: Workpapers, rows: pd.DataFrame, header: str | None) -> pd.
     return rows
 
 
-def unexpired_rows(
-    papers: Workpapers, rows: pd.DataFrame, header: str | None, term_months: int
-) -> pd.DataFrame:
-    """With no marks, leave out terms that had ended by the day on which the book's last began.
-
-    A term is taken as at least a year, since a book of short terms may have annual ones too.
-    """
-    if header is None or rows["in_force"].notna().any():
-        return rows
-    starts = pd.to_datetime(rows[header], format="ISO8601", errors="coerce")
-    ends = starts + pd.DateOffset(months=max(term_months, 12))
-    has_expired = ends <= starts[rows["exposure"] > 0].max()
-    if count := int(has_expired.sum()):
-        papers.disclose(
-            TOPIC,
-            f"The book in force leaves out {counted(count, 'row')} whose policy did not renew.",
-        )
-    return rows[~has_expired]
+def _is_replaced(rows: pd.DataFrame, elapsed: Floats, header: str | None) -> Mask:
+    """Whether another row of the term starts after this one ends."""
+    ends = elapsed + shares_of_term(rows)
+    last_start = latest_of_term(rows, elapsed, header)
+    is_replaced: Mask = (elapsed < last_start) & (ends <= last_start + ROUNDING)
+    return is_replaced
 
 
-def _has_ended(rows: pd.DataFrame, elapsed: Floats, header: str | None) -> Mask:
-    """Whether another row of the term starts after this one ends, or runs on beyond it."""
-    shares = (rows["exposure"] / rows["written_exposure"]).to_numpy(float, na_value=np.nan)
-    ends, terms = elapsed + shares, rows.groupby(["policy", *filter(None, [header])], dropna=False)
-    latest = pd.DataFrame({"start": elapsed, "end": ends}).groupby(terms.ngroup().to_numpy())
-    last_start, last_end = latest.transform("max").to_numpy().T
-    is_replaced: Mask = (elapsed < last_start) & (ends <= last_start + _ROUNDING)
-    is_dated = rows[column_named(rows, TERM_ELAPSED)].notna().to_numpy()
-    is_outlasted: Mask = is_dated & (ends < last_end - _PRINTED)
-    return is_replaced | is_outlasted
+def shares_of_term(rows: pd.DataFrame) -> Floats:
+    return (rows["exposure"] / rows["written_exposure"]).to_numpy(float, na_value=np.nan)
+
+
+def latest_of_term(rows: pd.DataFrame, times: Floats, header: str | None) -> Floats:
+    """For each row, the greatest of these among the rows of its policy and term."""
+    terms = rows.groupby(["policy", *filter(None, [header])], dropna=False).ngroup().to_numpy()
+    return pd.Series(times).groupby(terms).transform("max").to_numpy(float)
 
 
 def _without_earlier_parts(papers: Workpapers, rows: pd.DataFrame) -> pd.DataFrame:
@@ -80,10 +65,10 @@ def _without_earlier_parts(papers: Workpapers, rows: pd.DataFrame) -> pd.DataFra
     among the policies with several part-year rows. Of a year's rows, the last listed stays.
     """
     years = rows["exposure"] / rows["written_exposure"].fillna(1).clip(lower=1)
-    years = years[(years > 0) & (years < 1 - _ROUNDING)]
+    years = years[(years > 0) & (years < 1 - ROUNDING)]
     parts = years.groupby(rows["policy"])
     is_several, whole = parts.transform("size") > 1, parts.transform("sum")
-    is_split = is_several & (whole > 1 / 2) & ((whole - whole.round()).abs() < _ROUNDING)
+    is_split = is_several & (whole > 1 / 2) & ((whole - whole.round()).abs() < ROUNDING)
     split, several = (rows["policy"][x.index[x]].nunique() for x in (is_split, is_several))
     if split <= _BY_CHANCE * (policies := rows["policy"].nunique()):
         return rows
@@ -108,6 +93,6 @@ def _without_earlier_parts(papers: Workpapers, rows: pd.DataFrame) -> pd.DataFra
     if not is_rule:
         return rows
     as_listed = years[rows["row_id"][years.index].sort_values().index]
-    so_far = as_listed.groupby(rows["policy"]).cumsum()[years.index] + _ROUNDING
+    so_far = as_listed.groupby(rows["policy"]).cumsum()[years.index] + ROUNDING
     is_earlier = is_split & (np.floor(so_far) == np.floor(so_far - years))
     return rows.drop(is_earlier.index[is_earlier])

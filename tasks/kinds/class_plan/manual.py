@@ -5,13 +5,15 @@ import pandas as pd
 
 from schemas.datasets.policies import POLICIES, POLICY_UNITS, RATE_MANUAL, RATING_PLAN, TERM_START
 from schemas.errors import DataError
+from schemas.findings import Dimension
 from schemas.manual import POLICY, Manual, Risks
 from schemas.manual.columns import columns_read
 from schemas.manual.stored import stored_manual
 from schemas.names import bare
 from schemas.state_data import StateData
-from schemas.wording import listed, spans
+from schemas.wording import counted, listed, spans
 from schemas.worksheet import RowId
+from tasks.core.questions import DataQuestion
 from tasks.core.reuse import reusable
 from tasks.core.workpapers import Workpapers
 from tasks.methods.rating.exact import Positions
@@ -172,9 +174,42 @@ def _units_of(
     return pairs["risk"].to_numpy(np.intp), keys.iloc[pairs["unit"]].reset_index(drop=True)
 
 
+def question_stray_units(
+    papers: Workpapers, manual: Manual, rows: pd.DataFrame, units: pd.DataFrame
+) -> None:
+    """A driver who is dated by the day of joining is of no term, and so is not rated."""
+    term, own = term_column(manual, rows), term_column(manual, units)
+    if len(manual.order.units) < 2 or not term or not own:
+        return
+    is_loaded = units["year"].isna() | units["year"].isin(rows["year"])
+    units = units[is_loaded & units[own].notna() & units["policy"].isin(rows["policy"])]
+    known, given = (
+        pd.MultiIndex.from_arrays([x["policy"], days_in(x[header]).dt.normalize()])
+        for x, header in ((rows, term), (units, own))
+    )
+    if stray := units["row_id"][~given.isin(known)].tolist():
+        question = DataQuestion(
+            edit="unit_of_no_term",
+            dimension=Dimension.VALIDITY,
+            dataset=POLICY_UNITS,
+            row_ids=stray,
+            column=own,
+            message=f"In {counted(len(stray), 'row')} of {POLICY_UNITS.name}, {own} is not the "
+            "first day of any of the policy's terms, so the policy is rated without that unit. "
+            "Give each the first day of its term.",
+            facts={"count": len(stray)},
+        )
+        papers.ask(question)
+
+
+def days_in(written: "pd.Series[str]") -> "pd.Series[pd.Timestamp]":
+    """A further column's dates, which are missing unless they are written as 2025-03-01."""
+    return pd.to_datetime(written, format="ISO8601", errors="coerce")
+
+
 def _first_days(written: "pd.Series[str]", dataset: str) -> "pd.Series[str]":
     """Each term's first day in one form, since a unit whose day differs would join no policy."""
-    days = pd.to_datetime(written, format="ISO8601", errors="coerce")
+    days = days_in(written)
     if days.isna().any():
         raise DataError(
             f"Units are matched to their policies by {written.name}, which is blank or not a date "

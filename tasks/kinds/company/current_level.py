@@ -20,7 +20,11 @@ from tasks.core.contribution import Contribution
 from tasks.core.questions import DataQuestion
 from tasks.core.steps import step
 from tasks.core.timeline import day_at
-from tasks.kinds.company.capped_changes import questions_on_caps
+from tasks.kinds.company.capped_changes import (
+    beyond_caps_since,
+    filed_beyond_cap,
+    questions_on_caps,
+)
 from tasks.kinds.company.indication import CoverageIndication
 from tasks.kinds.company.last_filing import changes_since_filing
 from tasks.kinds.company.premium import parallelogram_factor
@@ -58,9 +62,15 @@ def check_manual(
     days = [day for own in changes for day in (own.effective_date, own.renewal_date) if day]
     since = {own.coverage.name: changes_since_filing(own.costs.workings) for own in indications}
     approved = {name: compounded(own) - 1 if own else None for name, own in since.items()}
+    cap_moves = {
+        coverage.name: compounded(held) / (1 + (filed_beyond_cap(last.figures, coverage.name) or 0))
+        for last in context.history[:1]
+        for coverage, level in accounts
+        if (held := beyond_caps_since(level, last.spec.effective_date))
+    }
     return [
         rerated_against_charged(context, days),
-        review_base_rates(context, context.spec.class_plan, approved),
+        review_base_rates(context, context.spec.class_plan, approved, cap_moves),
     ]
 
 

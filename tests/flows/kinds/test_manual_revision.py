@@ -182,6 +182,8 @@ def test_caps_on_levels_hold_after_fees_minimums_and_rounding(tmp_path):
 def test_a_change_that_the_cap_forbids_is_refused(project):
     with pytest.raises(SpecError, match=r"No base rate gives BI its proposed change of .20"):
         company(project, changes=(0.2, 0.2))
+    with pytest.raises(SpecError, match=r"Coll its proposed change of .50.00%: .* the whole book"):
+        company(project, changes=(0.05, 0.5))
 
 
 @pytest.mark.parametrize(

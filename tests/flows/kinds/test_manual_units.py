@@ -8,9 +8,11 @@ import pytest
 import ratefiling
 from flows.filing import calculate_filing
 from schemas.errors import DataError, SpecError
+from schemas.worksheet import Precision
+from tasks.core.workpapers import Workpapers
 from tasks.intake.manuals import read_manual
-from tasks.kinds.class_plan.manual import risks_of
-from tests.class_plan_book import CHANGE, figures, filed, load, project_in
+from tasks.kinds.class_plan.manual import question_stray_units, risks_of
+from tests.class_plan_book import CHANGE, figures, filed, load, project_in, spec_of
 from tests.flows.kinds.company import book
 from tests.flows.kinds.test_manual_revision import ingest_manual
 from tests.toy import Figures
@@ -92,6 +94,18 @@ def test_drivers_are_neither_lost_nor_counted_twice(project, terms, policy, outc
             risks_of(manual, car, units=drivers)
     else:
         assert risks_of(manual, car, units=drivers).units["driver"]["age"].tolist() == outcome
+
+
+def test_a_driver_of_no_term_is_questioned(project):
+    manual, papers = read_manual(project.folder / "manual/manual.toml"), Workpapers(Precision())
+    car = pd.DataFrame({"policy": ["P1"], "year": 2025, "effective_date": "2025-07-01"})
+    days = {"term_start": ["2025-07-01", "2025-09-15", "2026-07-01"], "year": [2025, 2025, 2026]}
+    question_stray_units(
+        papers, manual, car, pd.DataFrame(days).assign(policy="P1", row_id=[1, 2, 3])
+    )
+    [asked] = papers.questions
+    assert (asked.edit, asked.row_ids) == ("unit_of_no_term", [2])
+    assert asked.id(spec_of(CHANGE)) == "IA-GCJ6KIE7"
 
 
 def test_a_company_filing_rerates_each_year_with_its_own_drivers(project):

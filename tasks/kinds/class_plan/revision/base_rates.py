@@ -2,6 +2,9 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import compress
+
+import numpy as np
 
 from schemas.errors import SpecError
 from schemas.manual import Manual
@@ -53,8 +56,11 @@ def propose_base_rates(
     solved = solve_base_rates(revised, book.risks, weights, targets, start)
     rated = rate(solved.manual, book.risks)
     new = premium_of(rated, weights, groups)
-    for own, target, was, now in zip(changes, targets, old, new, strict=True):
-        _check_reach(papers, own, was, now, target in solved.out_of_reach)
+    is_missed = np.abs(new - [target.premium for target in targets]) > TOLERANCE * old
+    if any(is_missed[targets.index(target)] for target in solved.out_of_reach):
+        raise _out_of_reach(list(compress(changes, is_missed)), new.sum() / old.sum() - 1)
+    for own, was, now in zip(changes, old, new, strict=True):
+        _disclose_miss(papers, own, was, now)
 
     sheet = papers.sheet(
         "class_plan.base_rates",
@@ -74,20 +80,25 @@ def propose_base_rates(
     return ProposedManual(solved.manual, rated, factors, by_coverage)
 
 
-def _check_reach(
-    papers: Workpapers, own: CoverageChange, old: float, new: float, is_out_of_reach: bool
-) -> None:
+def _out_of_reach(missed: Sequence[CoverageChange], nearest: float) -> SpecError:
+    """Name every coverage that misses: one that asks too much of a cap drags the others off too."""
+    each = [
+        f"{own.label} its proposed change of {Unit.CHANGE.show(own.change.value, 4)}"
+        for own in missed
+    ]
+    return SpecError(
+        f"No base rate gives {listed(each, len(each))}: the manual's caps, minimums and fees hold "
+        f"the whole book at about {Unit.CHANGE.show(nearest, 4)}. Select changes "
+        "that they allow, or widen a renewal cap with class_plan.caps."
+    )
+
+
+def _disclose_miss(papers: Workpapers, own: CoverageChange, old: float, new: float) -> None:
     if not old:
         text = f"No policy in force buys {own.label}, so its base rates simply take its change."
         papers.disclose(TOPIC, text)
     elif abs(new / old - 1 - own.change.value) > TOLERANCE:
         wanted, nearest = (Unit.CHANGE.show(x, 4) for x in (own.change.value, new / old - 1))
-        if is_out_of_reach:
-            raise SpecError(
-                f"No base rate gives {own.label} its proposed change of {wanted}: the manual's "
-                f"caps, minimums and fees hold it at about {nearest}. Select a change that they "
-                "allow, or widen a renewal cap with class_plan.caps."
-            )
         papers.disclose(
             TOPIC,
             f"{own.label} takes {nearest}, and not the proposed {wanted}. Rates and premiums are "

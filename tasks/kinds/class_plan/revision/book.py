@@ -1,6 +1,7 @@
 """The policies in force, ready to be rerated by a manual and by each revision of it."""
 
 from dataclasses import dataclass
+from datetime import date
 from decimal import Decimal
 
 import numpy as np
@@ -19,15 +20,17 @@ from tasks.core.steps import step
 from tasks.core.workpapers import Workpapers
 from tasks.kinds.class_plan.book import PolicyBook
 from tasks.kinds.class_plan.in_force import TOPIC, PoliciesInForce, in_force, rows_in_force
-from tasks.kinds.class_plan.last_rows import last_rows, unexpired_rows
+from tasks.kinds.class_plan.last_rows import last_rows
 from tasks.kinds.class_plan.manual import (
     current_manual,
     manual_source,
+    question_stray_units,
     risk_numbers,
     risks_of,
     row_unit,
     term_column,
 )
+from tasks.kinds.class_plan.revision.unexpired import unexpired_rows
 from tasks.methods.rating import MatchedRisks, RatedRisks, match, rate
 from tasks.methods.rating.exact import Positions
 from tasks.methods.rating.renewals import as_new_business, at_renewal, with_renewal_cap
@@ -90,7 +93,7 @@ class RenewingBook:
 
 @step
 def renewing_book(
-    papers: Workpapers, data: StateData, caps: Caps | None, last_year: int, term_months: int
+    papers: Workpapers, data: StateData, caps: Caps | None, valuation: date, term_months: int
 ) -> RenewingBook:
     loaded = current_manual(data)
     assert loaded is not None
@@ -103,9 +106,13 @@ def renewing_book(
         manual = with_renewal_cap(filed, increase, decrease)
         _disclose_lifted_limits(papers, filed, {"increase": increase, "decrease": decrease})
     rows = data.require(POLICIES)
-    rows, term = rows[rows_in_force(papers, rows, last_year)], term_column(manual, rows)
-    rows = unexpired_rows(papers, last_rows(papers, rows, term), term, term_months)
-    if "exposure" in columns_read(manual):  # only then can earned exposure stand in for written
+    question_stray_units(papers, manual, rows, data[POLICY_UNITS])
+    rows, term = rows[rows_in_force(papers, rows, valuation.year)], term_column(manual, rows)
+    reads_exposure = "exposure" in columns_read(manual)
+    whole = rows if reads_exposure else rows.fillna({"written_exposure": term_months / 12})
+    whole = unexpired_rows(papers, last_rows(papers, whole, term), term, valuation, term_months)
+    rows = rows.loc[whole.index]
+    if reads_exposure:  # only then can earned exposure stand in for written
         in_force(papers, rows, rows[[]], rows["exposure"].to_numpy(float))
     rows = rows[rows["written_exposure"].fillna(rows["exposure"]) > 0]
     if rows.empty:

@@ -5,9 +5,10 @@ from dataclasses import replace
 from decimal import Decimal
 
 from schemas.manual import ManualTable
+from schemas.manual.steps import RenewalCap
 from schemas.report import Block, Exhibit, Part, Text
 from schemas.sentence import Rounded, listed_quotes, quoting, spaced
-from schemas.spec.class_plan import Caps, ClassPlan
+from schemas.spec.class_plan import ClassPlan
 from schemas.spec.filing import LineSpec
 from schemas.state_data import StateData
 from schemas.wording import as_name
@@ -60,9 +61,7 @@ def revise_manual(
 
     `experience` is the opened book with its sheet by year, which only new relativities need.
     """
-    renewing = renewing_book(
-        papers, data, section.caps, spec.valuation.year, spec.policy_term_months
-    )
+    renewing = renewing_book(papers, data, section.caps, spec.valuation, spec.policy_term_months)
     check_settings(renewing.filed, section, renewing.now.unit)
     changes = coverage_changes(renewing.filed, section, proposed_changes)
     book = experience[0] if experience else None
@@ -100,8 +99,9 @@ def revise_manual(
     impact.change.line.sheet.notes.append(
         "The impact weights each coverage's change by its premium in force."
     )
-    if section.caps and not section.capped:
-        _disclose_changes_beyond(papers, section.caps, impact)
+    for own in proposed.manual.order.steps:
+        if own.cap and not (own.coverages or own.when):
+            _disclose_changes_beyond(papers, own.cap, impact)
     stages = premium_by_stage(renewing, tables, proposed)
     effects = by_table(papers, renewing, stages, changes, proposed)
     blocks: list[Block] = [*(fee.sheets if fee else ()), proposed.factors.sheet]
@@ -154,11 +154,11 @@ def _as_printed(line: Line) -> dict[str, Decimal]:
     return {cell.key: Decimal(cell.text.replace(",", "")) for cell in line}
 
 
-def _disclose_changes_beyond(papers: Workpapers, caps: Caps, impact: Impact) -> None:
-    """The memorandum states the caps, and SERFF's fields must not seem to contradict it."""
-    low, high = caps.minimum_change, caps.maximum_change
-    is_above = high is not None and round(impact.largest.value, _SERFF_DECIMALS) > high
-    is_below = low is not None and round(impact.smallest.value, _SERFF_DECIMALS) < low
+def _disclose_changes_beyond(papers: Workpapers, cap: RenewalCap, impact: Impact) -> None:
+    """The rate pages state the cap, and SERFF's fields must not seem to contradict it."""
+    low, high = cap.decrease, cap.increase
+    is_above = high is not None and round(impact.largest.value, _SERFF_DECIMALS) > float(high)
+    is_below = low is not None and round(impact.smallest.value, _SERFF_DECIMALS) < -float(low)
     if is_above or is_below:
         papers.disclose(
             TOPIC,

@@ -16,7 +16,7 @@ from schemas.datasets.company import RATE_CHANGES
 from schemas.datasets.policies import POLICIES
 from schemas.errors import DataError
 from schemas.findings import FindingsError
-from tasks.core.context import new_context
+from tasks.core.context import PastFiling, new_context
 from tasks.intake.ingest.manuals import load_zipped
 from tasks.kinds.class_plan.earned import earned_premium
 from tasks.kinds.class_plan.last_filing import review_base_rates
@@ -244,6 +244,21 @@ def test_an_approval_by_coverage_gives_next_years_manual(
     assert not questions()
 
 
+def test_an_approved_manual_whose_cap_turns_to_holding_decreases_is_not_questioned(inputs):
+    """625 was filed, 5% beyond its cap. At +6% for +9%, and 2% short, 550 is near the 567 due."""
+    figures = {
+        "summary.selected_change": 0.09,
+        "manual.base_rate[Liability]": 500,
+        "class_plan.base_rates.factor[Liability]": 1.25,
+        "class_plan.by_coverage.proposed_premium[Total]": 100,
+        "class_plan.by_coverage.uncapped_premium[Total]": 105,
+    }
+    for beyond, count in ((0.98, 0), (1.05, 1)):
+        context = new_context(inputs.spec, inputs.data, [PastFiling("", inputs.spec, figures)])
+        review_base_rates(context, None, {"liability": 0.06}, {"liability": beyond / 1.05})
+        assert len(context.papers.questions) == count
+
+
 @pytest.mark.usefixtures("without_documents")
 @pytest.mark.parametrize("liability", [0.1, 0.08], ids=["as_filed", "cut"])
 def test_next_years_parallelogram_has_what_the_cap_held_back(folder, inputs, tmp_path, liability):
@@ -282,4 +297,6 @@ def test_next_years_parallelogram_has_what_the_cap_held_back(folder, inputs, tmp
     for name in approved:
         gap = f"premium.{name}.gap[2025]"
         assert after[gap] == pytest.approx(before[gap], abs=0.001)
-    assert not [x for x in after.filing.findings if x.edit == "level_not_shown"]
+    assert not [
+        x for x in after.filing.findings if x.edit in ("level_not_shown", "manual_not_as_filed")
+    ]
