@@ -2,8 +2,8 @@
 
     python benchmarks/_clicks.py PROJECT FILING
 
-A time is taken in the browser, from the click or the key to the frame that shows the answer. Each
-pick is new, and the earlier ones stay in place.
+A time is taken in the browser, from the click or the key to the frame that shows the answer. The
+earlier picks stay in place, so each gives a spec that has not been worked out before.
 """
 
 import json
@@ -30,7 +30,7 @@ _WATCH = """() => {
 
 
 def _typed(page: Page, position: int, text: str) -> None:
-    page.locator("[data-select]").nth(position).click()
+    page.locator("[data-select]:visible").nth(position).click()
     page.keyboard.type(text)
     page.keyboard.press("Enter")
 
@@ -44,7 +44,7 @@ def _picks(page: Page, turn: int) -> Iterator[tuple[str, str, Callable[[], None]
     yield "Development", "leave out a ratio", ratios.nth(turn).click
     yield "Trend", "take a fit", page.locator("td.takes").nth(turn % 2).click
     yield "Trend", "type a trend", lambda: _typed(page, 0, f"1.{turn}%")
-    yield "Trend", "leave out a point", page.locator("circle").nth(1 + turn % 2).click
+    yield "Trend", "toggle a point", page.locator("circle").nth(1).click
     yield "Trend", "move the window", windows.nth(turn % 2).click
     yield "Provisions", "type a provision", lambda: _typed(page, -1, f"4.{turn + 1}%")
 
