@@ -38,8 +38,9 @@ _START_WITH = {
     "rate": f"{_CALLS}, with premium at rate level",
     "assigned_risk": "the data of the loss cost filing that it is based on",
     "multiplier": "adopted_loss_costs",
-    "company": "company_premium, company_losses, rate_changes, premium_trend_data and "
-    "loss_trend_data",
+    "company": "rate_changes and two extracts, premium_transactions and claim_transactions. "
+    "Summaries may take the extracts' place: company_premium, company_losses, premium_trend_data "
+    "and loss_trend_data",
     "class_plan": "policies, policy_claims and rating_plan",
     "warranty": "warranty_contracts and warranty_claims",
     "claims_made": "liability_claims at two or more successive year ends, liability_exposures and "

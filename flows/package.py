@@ -106,8 +106,8 @@ def _on_run(run: Run, kept: Mapping[str, bytes], files: Mapping[str, bytes]) -> 
     if run.status == "amended":
         yield "A later run has been filed in place of this one."
     elif not run.final:
-        how = "" if run.what_if else f" `ratefiling file {run.run_id}` makes final copies."
-        yield f"Every page is marked as a draft.{how}"
+        how = f" `ratefiling file {run.run_id}` makes final copies."
+        yield f"Every page is marked as a draft.{how if run.status == 'draft' else ''}"
     for name, content in files.items():
         copy = run.folder / name
         if name in kept and copy.is_file() and copy.read_bytes() != content:

@@ -156,8 +156,8 @@ def _final_copies(
 ) -> tuple[Mapping[str, bytes], list[str]]:
     """The files without the draft mark if the run replays exactly, and any warning."""
     kept = (
-        "so there are no final copies, and its files keep the draft mark. For final copies, file "
-        "it again with the version that made it, or make a new run and file that with --amend."
+        "so there are no final copies, and its files keep the draft mark. For final copies, make "
+        "a new run and file that with --amend."
     )
     try:
         again = recalculate(store, run_id, progress, final=True)
