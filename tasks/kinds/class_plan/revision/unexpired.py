@@ -62,7 +62,7 @@ def _years_from(valuation: date, rows: pd.DataFrame, header: str | None) -> Floa
         )
     months = (days.dt.year - valuation.year) * 12 + days.dt.month - valuation.month
     years = months / 12 + (days.dt.day - valuation.day) * _DAY
-    return years.to_numpy(float, na_value=np.nan)
+    return np.asarray(years.to_numpy(float, na_value=np.nan), np.float64)
 
 
 def _term_years(rows: pd.DataFrame, header: str | None, term_months: int) -> Floats:
