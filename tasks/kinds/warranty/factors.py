@@ -160,8 +160,10 @@ def _check_all_known(needed: Sequence[str], known: set[str], *, has_claims: bool
 
 
 def _disclose_loose(papers: Workpapers, fitted: Mapping[str, FittedMultiple]) -> None:
+    words = {name: f"the {_KEYS[at].lower()} coverage factor" for name, at in FACTORS.items()}
+    words |= {name: f"the {key.lower()} trend" for name, key in _TREND_KEYS.items()}
     loose = [
-        f"{name} ({fit.error:.1%})"
+        f"{words[name]} ({fit.error:.1%})"
         for name, fit in fitted.items()
         if fit.error > (_LOOSE_TREND if name in TRENDS else _LOOSE_FACTOR)
     ]
