@@ -27,6 +27,9 @@ _WATCH = """() => {
     requestAnimationFrame(() => setTimeout(() => window.drawn?.(performance.now() - start)));
   }).observe(document.body, { attributeFilter: ["aria-busy"] });
 }"""
+_AWAIT = """() => {
+  window.taken = new Promise((done) => setTimeout((window.drawn = done), 30_000));
+}"""
 
 
 def _typed(page: Page, position: int, text: str) -> None:
@@ -35,17 +38,17 @@ def _typed(page: Page, position: int, text: str) -> None:
     page.keyboard.press("Enter")
 
 
-def _picks(page: Page, turn: int) -> Iterator[tuple[str, str, Callable[[], None]]]:
+def _picks(page: Page, turn: int) -> Iterator[tuple[str, str, Callable[[], object]]]:
     """One of each sort: its page, its name, and how to make it."""
     averages = page.locator("tr:has(td.takes)")
-    ratios, windows = page.locator("td.ratio.averaged"), page.locator("td.stub[data-do]")
+    ratios, start = page.locator("td.ratio.averaged"), page.locator("#start")
     yield "Development", "take an average", averages.nth(turn).locator(".takes").first.click
     yield "Development", "type a link ratio", lambda: _typed(page, 1, f"1.0{turn + 2}")
     yield "Development", "leave out a ratio", ratios.nth(turn).click
     yield "Trend", "take a fit", page.locator("td.takes").nth(turn % 2).click
     yield "Trend", "type a trend", lambda: _typed(page, 0, f"1.{turn}%")
-    yield "Trend", "toggle a point", page.locator("circle").nth(1).click
-    yield "Trend", "move the window", windows.nth(turn % 2).click
+    yield "Trend", "toggle a point", page.locator("circle").nth(-6).click
+    yield "Trend", "move the window", lambda: start.select_option(index=turn % 2)
     yield "Provisions", "type a provision", lambda: _typed(page, -1, f"4.{turn + 1}%")
 
 
@@ -73,11 +76,12 @@ def main(project: str, filing: str) -> None:
     print(json.dumps(seconds))
 
 
-def _timed(page: Page, do: Callable[[], None]) -> float:
+def _timed(page: Page, do: Callable[[], object]) -> float:
     page.wait_for_timeout(200)
-    page.evaluate("() => void (window.taken = new Promise((done) => (window.drawn = done)))")
+    page.evaluate(_AWAIT)
     do()
-    milliseconds = page.evaluate("window.taken")
+    if (milliseconds := page.evaluate("window.taken")) is None:
+        sys.exit("A click asked nothing of the workbench, or had no answer.")
     if page.is_visible("#refusal"):
         sys.exit(f"A pick was refused: {page.inner_text('#refusal')}")
     return milliseconds / 1000
