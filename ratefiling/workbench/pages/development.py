@@ -41,7 +41,7 @@ def sections(view: DeskView) -> list[PageSection]:
             title = title.removesuffix(", link ratios")
             found[key] = PageSection(key, title, partial(_draw, key), stage)
     own_first = sorted(found.values(), key=_order)
-    return [*own_first, *together(view, "development", "Tails and other figures", but=found)]
+    return [*own_first, *together(view, "development", "Other figures", but=found)]
 
 
 def _order(section: PageSection) -> tuple[bool, bool]:
