@@ -10,9 +10,10 @@ import os
 import pickle
 import secrets
 from contextlib import suppress
+from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 from flows.version import code_hash, versions
 from tasks.core.reuse import Results
@@ -44,27 +45,30 @@ class CacheFolder:
             path = self._path(key)
             content = memoryview(path.read_bytes())
             signature, pickled = content[:_SIGNATURE_BYTES], content[_SIGNATURE_BYTES:]
-            if hmac.compare_digest(signature, self._signature(key, pickled)):
+            if hmac.compare_digest(signature, self._signed(key, pickled).digest()):
                 path.touch()
                 return pickle.loads(pickled)
         raise KeyError(key)
 
     def __setitem__(self, key: str, result: object) -> None:
-        pickled = pickle.dumps(result, pickle.HIGHEST_PROTOCOL)
+        """Written as it is pickled, since a second copy of a large book costs time and memory."""
         with suppress(OSError):
-            signature = self._signature(key, pickled)
+            signed = self._signed(key)
             if not self._is_ready:
                 self._make_ready()
-            with self._path(key).open("wb") as file:  # a reader finds half a file unsigned
-                file.writelines([signature, pickled])
+            with self._path(key).open("wb") as file:
+                file.seek(_SIGNATURE_BYTES)  # a reader finds half a file unsigned
+                pickle.dump(result, _SigningWriter(file, signed), pickle.HIGHEST_PROTOCOL)
+                file.seek(0)
+                file.write(signed.digest())
 
     def _path(self, key: str) -> Path:
-        return self._folder / f"{self._signature(key, b'').hex()[:40]}.result"
+        return self._folder / f"{self._signed(key).hexdigest()[:40]}.result"
 
-    def _signature(self, key: str, pickled: bytes | memoryview) -> bytes:
+    def _signed(self, key: str, pickled: bytes | memoryview = b"") -> hmac.HMAC:
         signed = hmac.new(self._secret, key.encode(), "sha256")
         signed.update(pickled)
-        return signed.digest()
+        return signed
 
     @cached_property
     def _secret(self) -> bytes:
@@ -82,6 +86,17 @@ class CacheFolder:
             kept += status.st_size
             if kept > _MOST_BYTES:
                 path.unlink()
+
+
+@dataclass(frozen=True)
+class _SigningWriter:
+    file: BinaryIO
+    signed: hmac.HMAC
+
+    def write(self, piece: bytes) -> None:
+        flat = pickle.PickleBuffer(piece).raw()  # an array's piece has the array's shape
+        self.signed.update(flat)
+        self.file.write(flat)
 
 
 def _user_key() -> bytes:

@@ -3,6 +3,7 @@
 import pickle
 import shutil
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -131,6 +132,14 @@ def test_a_result_is_not_used_by_another_user_or_another_program(tmp_path, monke
         assert saved() is None
     monkeypatch.setattr("flows.cache.code_hash", lambda: "edited")
     assert saved() is None
+
+
+def test_large_arrays_of_any_layout_are_saved_whole(tmp_path):
+    grid = np.arange(60_000.0).reshape(300, 200)
+    arrays = [grid, np.asfortranarray(grid), grid[::2], grid[:0]]
+    CacheFolder(tmp_path)["key"] = arrays
+    for saved, given in zip(CacheFolder(tmp_path)["key"], arrays, strict=True):
+        assert np.array_equal(saved, given)
 
 
 def test_the_cache_is_cut_to_size(tmp_path, monkeypatch):
