@@ -11,10 +11,10 @@ from tasks.core.questions import DataQuestion
 from tasks.core.workpapers import Workpapers
 from tasks.kinds.class_plan.earned import amounts_in
 from tasks.kinds.class_plan.in_force import TOPIC
-from tasks.kinds.class_plan.manual import days_in
+from tasks.kinds.class_plan.manual import column_named, days_in
 
 ROUNDING = 0.002  # of a term or a year: under a day
-_BY_CHANCE = 0.01  # of the policies, such as those that bring two cars in the middle of the year
+BY_CHANCE = 0.01  # of the policies, such as those that bring two cars in the middle of the year
 
 
 def last_rows(papers: Workpapers, rows: pd.DataFrame, header: str | None) -> pd.DataFrame:
@@ -65,12 +65,14 @@ def _without_earlier_parts(papers: Workpapers, rows: pd.DataFrame) -> pd.DataFra
     among the policies with several part-year rows. Of a year's rows, the last listed stays.
     """
     years = rows["exposure"] / rows["written_exposure"].fillna(1).clip(lower=1)
+    if dated := column_named(rows, TERM_ELAPSED):  # those rows say which follows which
+        years = years[rows[dated].isna()]
     years = years[(years > 0) & (years < 1 - ROUNDING)]
     parts = years.groupby(rows["policy"])
     is_several, whole = parts.transform("size") > 1, parts.transform("sum")
     is_split = is_several & (whole > 1 / 2) & ((whole - whole.round()).abs() < ROUNDING)
     split, several = (rows["policy"][x.index[x]].nunique() for x in (is_split, is_several))
-    if split <= _BY_CHANCE * (policies := rows["policy"].nunique()):
+    if split <= BY_CHANCE * (policies := rows["policy"].nunique()):
         return rows
     is_rule = split > several / 2
     treatment = (

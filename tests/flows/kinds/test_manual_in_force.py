@@ -71,14 +71,14 @@ def test_a_car_that_left_and_a_policy_that_did_not_renew_are_not_in_force(tmp_pa
     assert "leaves out 2 rows whose cover had ended" in disclosures(filing)
 
 
+def rows_of(rows):
+    columns = ["policy", "start", "term_elapsed", "exposure", "written_exposure"]
+    return pd.DataFrame(rows, columns=columns).assign(in_force=None, row_id=range(len(rows)))
+
+
 def kept(rows, term_months=12):
     """The policies that stay beside one written on 30 December, and the questions on them."""
-    columns = ["policy", "start", "term_elapsed", "exposure", "written_exposure"]
-    frame = pd.DataFrame([*rows, ("last", "2025-12-30", 0, 0.005, 1)], columns=columns)
-    frame, papers = (
-        frame.assign(year=2025, in_force=None, row_id=frame.index),
-        Workpapers(Precision()),
-    )
+    frame, papers = rows_of([*rows, ("last", "2025-12-30", 0, 0.005, 1)]), Workpapers(Precision())
     found = unexpired_rows(papers, frame, "start", date(2025, 12, 31), term_months)
     return found["policy"].tolist()[:-1], papers.questions
 
@@ -104,6 +104,32 @@ def test_a_cancelled_policy_and_a_lapsed_short_term_are_not_in_force():
 def test_a_car_written_for_the_rest_of_a_term_does_not_outlast_the_first():
     rows = [("A", "2025-07-01", 0, 0.5, 1), ("A", "2025-07-01", 0.25, 0.25, 0.75)]
     assert kept(rows) == (["A", "A"], [])
+
+
+def kept_of(rows, valuation=date(2025, 12, 31)):
+    frame, papers = rows_of(rows), Workpapers(Precision())
+    found = unexpired_rows(papers, last_rows(papers, frame, "start"), "start", valuation, 12)
+    return "".join(found["policy"]), papers.questions
+
+
+@pytest.mark.parametrize("valuation", [date(2025, 12, 31), date(2026, 3, 31)])
+def test_a_cancellation_is_seen_where_every_term_starts_on_one_day(valuation):
+    rows = [(policy, "2025-01-01", 0, 0.6 if policy == "D" else 1, 1) for policy in "ABCD"]
+    assert kept_of(rows, valuation) == ("ABC", [])
+
+
+def test_a_six_month_term_lapses_in_a_book_of_annual_ones():
+    rows = [("A", "2025-03-01", 0, 0.84, 1), ("B", "2025-03-01", 0, 0.5, 0.5)]
+    assert kept([*rows, ("C", "2025-09-01", 0, 0.33, 0.5)]) == (["A", "C"], [])
+
+
+def test_two_cars_that_start_together_are_both_in_force():
+    assert kept_of(2 * [("A", "2025-07-01", 0, 0.5, 1)]) == ("AA", [])
+
+
+def test_undated_rows_of_unequal_length_are_questioned():
+    _, [question] = kept_of([("A", "2025-03-01", None, part, 1) for part in (0.3, 0.54)])
+    assert (question.edit, question.id(spec_of(CHANGE))) == ("unequal_rows_in_force", "IA-2N4DWW7Q")
 
 
 def test_days_that_are_not_of_the_latest_term_are_questioned_or_refused():
