@@ -181,6 +181,11 @@ class StateData:
         return digest.hexdigest()
 
 
+def load_ids(rows: pd.DataFrame) -> "pd.Series[int]":
+    """The load that each row came in, from its `RowId`."""
+    return rows["row_id"] // 2**32
+
+
 def _with_arrangement(name: str, rows: pd.DataFrame) -> pd.DataFrame:
     """The rows, with what a filing reads of their order and of which came in one file.
 
@@ -191,7 +196,7 @@ def _with_arrangement(name: str, rows: pd.DataFrame) -> pd.DataFrame:
     of_policies = name in (policies.POLICIES.name, policies.POLICY_UNITS.name)
     if rows.empty or not (of_policies or name == COMPANY_PREMIUM.name):
         return rows
-    loads = rows["row_id"] // 2**32
+    loads = load_ids(rows)
     if not of_policies:
         counts = rows["current_level_premium"].notna() | rows["valuation"].notna()
         return rows.assign(_load=loads[counts].rank(method="dense"))

@@ -29,6 +29,7 @@ from tasks.kinds.class_plan.earned import earned_premium, of_coverage
 from tasks.kinds.class_plan.manual import (
     column_named,
     current_manual,
+    days_in,
     disclose_later_load,
     manual_source,
     term_column,
@@ -138,7 +139,7 @@ def _written_by(
 ) -> tuple[Manual, pd.DataFrame, str]:
     """The rows that are known to have been written at the manual's rates, and how to rate them."""
     order, header = manual.order, term_column(manual, rows)
-    starts = pd.to_datetime(rows[header], format="ISO8601", errors="coerce") if header else None
+    starts = days_in(rows[header]) if header else None
     days = {day for own in order.versions for day in (own.new_business, own.renewals) if day}
     needs = {
         order.columns.renewal: any(

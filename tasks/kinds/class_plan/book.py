@@ -12,7 +12,7 @@ from schemas.findings import Dimension
 from schemas.manual import Manual
 from schemas.spec.class_plan_table import ClassPlan, RelativityMethod
 from schemas.spec.filing import LineSpec
-from schemas.state_data import StateData
+from schemas.state_data import StateData, load_ids
 from schemas.wording import counted, listed, spans
 from tasks.core.arrays import Floats, Mask
 from tasks.core.questions import DataQuestion, Fact
@@ -173,7 +173,7 @@ def _claims(data: StateData, policies: pd.DataFrame, in_years: Mask, is_read: Ma
     """The claims of the experience years, each with its policy's position among the rows read."""
     claims = data.require(POLICY_CLAIMS)
     if claims["year"].isna().any() and claims["year"].notna().any():
-        loads = claims.groupby(claims["row_id"] // 2**32)["year"].count()
+        loads = claims.groupby(load_ids(claims))["year"].count()
         if (loads == 0).any():
             raise DataError(
                 "One file of claims has years and another has none, so the same claims may be "

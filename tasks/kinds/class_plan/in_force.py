@@ -7,6 +7,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from schemas.errors import DataError
+from schemas.state_data import load_ids
 from schemas.wording import counted
 from tasks.core.arrays import Floats, Mask
 from tasks.core.workpapers import Workpapers
@@ -28,7 +29,7 @@ class PoliciesInForce:
 
 def rows_in_force(papers: Workpapers, policies: pd.DataFrame, last_year: int) -> Mask:
     """Which rows are in force, by the latest year's file: an earlier one says what was then."""
-    year, load = policies["year"], policies["row_id"].to_numpy(np.int64) >> 32
+    year, load = policies["year"], load_ids(policies).to_numpy(np.int64)
     is_known = ~(year > last_year).fillna(False).to_numpy(bool)
     latest = year[is_known].max()
     if not pd.isna(latest) and latest < last_year:

@@ -101,10 +101,8 @@ def review_base_rates(
             expected[label] *= (1 + change) / (1 + proposed)
         if cap_moves and is_revised:
             expected[label] *= cap_moves.get(name, 1)
-    wrong, shared = (
-        {},
-        _shared_slack(0 if cap_moves else _beyond_cap(figures), rates, filed, expected),
-    )
+    cap_cost = 0 if cap_moves else _beyond_cap(figures)
+    wrong, shared = {}, _shared_slack(cap_cost, rates, filed, expected)
     for label, due in expected.items():
         rate, was = rates[label], figures[f"manual.base_rate[{label}]"]
         # Fees, minimums and caps keep a base rate from following its change in proportion.

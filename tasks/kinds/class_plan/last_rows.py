@@ -13,7 +13,7 @@ from tasks.kinds.class_plan.earned import amounts_in
 from tasks.kinds.class_plan.in_force import TOPIC
 from tasks.kinds.class_plan.manual import column_named, days_in
 
-ROUNDING = 0.002  # of a term or a year: under a day
+_ROUNDING = 0.002  # of a term or a year: under a day
 BY_CHANCE = 0.01  # of the policies, such as those that bring two cars in the middle of the year
 
 
@@ -44,7 +44,7 @@ def _is_replaced(rows: pd.DataFrame, elapsed: Floats, header: str | None) -> Mas
     """Whether another row of the term starts after this one ends."""
     ends = elapsed + shares_of_term(rows)
     last_start = latest_of_term(rows, elapsed, header)
-    is_replaced: Mask = (elapsed < last_start) & (ends <= last_start + ROUNDING)
+    is_replaced: Mask = (elapsed < last_start) & (ends <= last_start + _ROUNDING)
     return is_replaced
 
 
@@ -67,10 +67,10 @@ def _without_earlier_parts(papers: Workpapers, rows: pd.DataFrame) -> pd.DataFra
     years = rows["exposure"] / rows["written_exposure"].fillna(1).clip(lower=1)
     if dated := column_named(rows, TERM_ELAPSED):  # those rows say which follows which
         years = years[rows[dated].isna()]
-    years = years[(years > 0) & (years < 1 - ROUNDING)]
+    years = years[(years > 0) & (years < 1 - _ROUNDING)]
     parts = years.groupby(rows["policy"])
     is_several, whole = parts.transform("size") > 1, parts.transform("sum")
-    is_split = is_several & (whole > 1 / 2) & ((whole - whole.round()).abs() < ROUNDING)
+    is_split = is_several & (whole > 1 / 2) & ((whole - whole.round()).abs() < _ROUNDING)
     split, several = (rows["policy"][x.index[x]].nunique() for x in (is_split, is_several))
     if split <= BY_CHANCE * (policies := rows["policy"].nunique()):
         return rows
@@ -95,6 +95,6 @@ def _without_earlier_parts(papers: Workpapers, rows: pd.DataFrame) -> pd.DataFra
     if not is_rule:
         return rows
     as_listed = years[rows["row_id"][years.index].sort_values().index]
-    so_far = as_listed.groupby(rows["policy"]).cumsum()[years.index] + ROUNDING
+    so_far = as_listed.groupby(rows["policy"]).cumsum()[years.index] + _ROUNDING
     is_earlier = is_split & (np.floor(so_far) == np.floor(so_far - years))
     return rows.drop(is_earlier.index[is_earlier])

@@ -10,7 +10,7 @@ from schemas.errors import DataError, SpecError, suggestion
 from schemas.findings import Dimension
 from schemas.names import bare
 from schemas.spec.models import Term
-from schemas.state_data import StateData
+from schemas.state_data import StateData, load_ids
 from schemas.wording import counted, listed
 from schemas.worksheet import TOTAL
 from tasks.core.questions import DataQuestion
@@ -95,7 +95,7 @@ def _levels(columns: pd.DataFrame, term: Term, data: StateData) -> "pd.Categoric
         return levels_of(columns, term)
     except DataError:
         # The fault names rows only, so find the file that they are in.
-        for _, rows in columns.groupby(columns["row_id"] // 2**32):
+        for _, rows in columns.groupby(load_ids(columns)):
             try:
                 levels_of(rows, term)
             except DataError as error:

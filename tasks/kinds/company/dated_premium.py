@@ -8,6 +8,7 @@ import pandas as pd
 
 from schemas.datasets.company import COMPANY_PREMIUM
 from schemas.errors import DataError
+from schemas.state_data import load_ids
 from schemas.wording import spans
 from tasks.core.reuse import reusable
 from tasks.kinds.company.year_basis import YearBasis, refuse_rows_before_their_year
@@ -26,7 +27,7 @@ def premium_by_year(rows: pd.DataFrame, calendar: YearBasis) -> pd.DataFrame:
     # Another quarter's file may reach further back than this one's, and that is no fault.
     lost = rows[is_misfit & ~rows["year"].isin(used["year"])]
     is_older = lost["year"] < min(used["year"], default=0)
-    is_apart = ~(lost["row_id"] // 2**32).isin(used["row_id"] // 2**32)
+    is_apart = ~load_ids(lost).isin(load_ids(used))
     if len(needed := lost[~(is_older & is_apart)]):
         year, day = int(needed["year"].iloc[-1]), needed["valuation"].iloc[-1].date()
         raise DataError(

@@ -15,6 +15,7 @@ from schemas.datasets.company import (
 )
 from schemas.datasets.model import Dataset
 from schemas.findings import Dimension
+from schemas.state_data import load_ids
 from schemas.wording import counted, listed, spans
 from schemas.worksheet import Unit
 from tasks.core.periods import Period
@@ -73,7 +74,7 @@ def _restated_apart(coverage: Coverage, years: ExperienceYears) -> Iterator[Data
     if not is_given.any() or settings.on_level not in (None, "given") or settings.on_level_factors:
         return
     rows = rows[is_given]
-    loads = rows["row_id"] // 2**32
+    loads = load_ids(rows)
     if len(older := rows[loads < loads.max()]):
         message = (
             f"{coverage.title('premium at current rates')} of {spans(older['year'])} was loaded "
@@ -126,7 +127,7 @@ def _is_every_year(coverage: Coverage, replaced: pd.DataFrame, years: Experience
     rows = coverage.rows(COMPANY_PREMIUM)
     kept = rows[rows["year"].isin(years.experience) & ~rows["year"].isin(replaced["year"])]
     is_left_behind = (kept["year"] == years.experience[0]) & (
-        kept["row_id"] // 2**32 < replaced["row_id"].min() // 2**32
+        load_ids(kept) < load_ids(replaced).min()
     )
     return len(kept) < len(years.experience) and bool(is_left_behind.all())
 
